@@ -1,0 +1,5 @@
+"""`python -m gqcli`."""
+
+from gqcli.cli.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""The queue driven by a Gaussian Markov process with stationary increments."""

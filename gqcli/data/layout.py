@@ -1,0 +1,31 @@
+"""How to read a file, and which of its columns mean what. None leaves a choice to the reader."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """Overrides for an ambiguous file."""
+
+    date_format: str | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of a history. `capacity` and `threshold` are each a number or a column's name."""
+
+    time: str | None = None
+    level: tuple[str, ...] = ()
+    series: tuple[str, ...] = ()
+    inflow: tuple[str, ...] = ()
+    outflow: tuple[str, ...] = ()
+    net: str | None = None
+    covariate: tuple[str, ...] = ()
+    step: str | None = None
+    duplicates: str | None = None
+    capacity: str | None = None
+    threshold: str | None = None

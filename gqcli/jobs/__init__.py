@@ -1,0 +1,1 @@
+"""Whole jobs, from sources to rows. The commands and the Python API both call these."""
