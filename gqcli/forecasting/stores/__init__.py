@@ -1,0 +1,1 @@
+"""Stores that demand drains and deliveries refill."""
