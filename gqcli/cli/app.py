@@ -1,0 +1,138 @@
+"""The `gqcli` program: its commands, and its manners in a shell."""
+
+import importlib
+import inspect
+import io
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Annotated, Any
+
+import typer
+
+from gqcli import __version__
+from gqcli.cli.groups import with_groups
+from gqcli.cli.messages import say
+from gqcli.cli.writing import discard_stdout
+from gqcli.errors import InputError, UsageError
+
+BAD_INPUT = 1
+WRONG_USAGE = 2
+THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+EXAMPLES = """\b
+Examples:
+  gqcli forecast stock.csv --horizon 30
+  gqcli forecast stock.csv --supply orders.csv --summary --alert -o risk.csv
+  gqcli backtest stock.csv --horizon 14
+  gqcli fit history.csv --window 90 --save model.json
+  gqcli bound supremum traffic.csv --rate 1500 --risk 1e-6
+  gqcli bound qarch --a0 1 --a1 0.5 --load 0.9
+  gqcli service --generator "-1 1 / 2 -2" --mu 2,4 --sigma 1,1 --size fixed:100
+  gqcli simulate queue --alpha 2 --drift -0.3 --start 5 --horizon 500 --seed 1
+
+Exit status: 0 done, 1 bad input, 2 wrong usage, 3 --alert fired, 4 some series failed.
+"""
+
+
+def build() -> typer.Typer:
+    """All the commands."""
+    app = _group("Forecast a stock level: where it will be, the chance that it runs out, how much to add.")
+    app.callback(epilog=EXAMPLES)(_options)
+    bound = _group("Bounds on the overflow of a buffer and on the length of a queue.")
+    simulate = _group("Draw from a model, to check a formula or to make data.")
+    for group, name, module, function in [
+        (app, "forecast", "forecast", "forecast"),
+        (app, "backtest", "backtest", "backtest"),
+        (app, "fit", "fit", "fit"),
+        (app, "service", "service", "service"),
+        (bound, "supremum", "supremum", "bound_supremum"),
+        (bound, "qarch", "qarch", "bound_qarch"),
+        (simulate, "queue", "simulate_queue", "simulate_queue"),
+        (simulate, "supremum", "supremum", "simulate_supremum"),
+        (simulate, "qarch", "qarch", "simulate_qarch"),
+        (simulate, "service", "service", "simulate_service"),
+    ]:
+        with suppress(ImportError, AttributeError):
+            _add(group, name, getattr(importlib.import_module(f"gqcli.cli.{module}"), function))
+    app.add_typer(bound, name="bound")
+    app.add_typer(simulate, name="simulate")
+    return app
+
+
+def main() -> None:
+    """The entry point: set the process up, run the command line and exit."""
+    # Blocks of series are the unit of parallel work. BLAS threads under them only contend.
+    if not any(name in os.environ for name in THREAD_SETTINGS):
+        os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Unwind on a polite kill, so that no draft of an output file stays behind.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    status = run(None)
+    try:
+        sys.stdout.flush()
+    except OSError:
+        discard_stdout()
+    sys.exit(status)
+
+
+def run(words: Sequence[str] | None) -> int:
+    """Run a command line, by default that of the process, and give its exit status."""
+    try:
+        return build()(words, prog_name="gqcli", standalone_mode=False) or 0
+    except typer.TyperException as error:
+        return _refuse(error)
+    except InputError as error:
+        say("error", str(error))
+        return WRONG_USAGE if isinstance(error, UsageError) else BAD_INPUT
+    except MemoryError:
+        say("error", "out of memory. Ask for fewer series, steps or paths at a time, or pass --jobs 1.")
+    except OSError as error:
+        say("error", f"{error.filename or 'input or output failed'}: {error.strerror or error}.")
+    except (KeyboardInterrupt, typer.Abort):
+        return 128 + signal.SIGINT
+    return BAD_INPUT
+
+
+def _refuse(error: Any) -> int:
+    """Report what the option parser found. A group of commands with none named gives its help."""
+    message, context = error.format_message(), getattr(error, "ctx", None)
+    if message.startswith("Usage:"):
+        print(message, file=sys.stderr)
+    else:
+        say("error", f"{message}\nSee: {context.command_path if context else 'gqcli'} --help")
+    return error.exit_code
+
+
+def _group(about: str) -> typer.Typer:
+    return typer.Typer(
+        help=about,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+
+
+def _add(group: typer.Typer, name: str, command: Callable[..., None]) -> None:
+    """A command's docstring is its help. Paragraphs that hold an example keep their lines."""
+    paragraphs = (inspect.getdoc(command) or "").split("\n\n")
+    kept = [f"\b\n{text}" if "gqcli " in text and "\b" not in text else text for text in paragraphs]
+    group.command(name, help="\n\n".join(kept), short_help=paragraphs[0])(with_groups(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"gqcli {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass

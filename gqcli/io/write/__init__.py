@@ -1,0 +1,1 @@
+"""Rows to a table, CSV, JSON or Parquet, and forecasts to charts."""
