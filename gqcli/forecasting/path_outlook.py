@@ -9,6 +9,9 @@ from gqcli.arrays import Floats, Mask
 CELLS = 250_000
 """Series x steps x paths in one PathOutlook: few enough to stay near the processor's cache."""
 
+ROUNDING = 1e-11
+"""Stock under this share of the fall that left it is rounding error: 0.9 - 0.3 - 0.3 - 0.3 is empty."""
+
 
 def path_blocks(series: int, horizon: int, paths: int) -> list[slice]:
     """Runs of series that are few enough to simulate together."""
@@ -43,8 +46,9 @@ class PathOutlook:
         now, lost, spilled = start[:, None], np.zeros(1), np.zeros(1)
         for step in range(steps):
             free = now + moves[:, step]
+            lost = np.subtract(lost, np.minimum(free, 0), out=shortfall[step])
             now = np.maximum(free, 0, out=level[step])
-            lost = np.add(lost, now - free, out=shortfall[step])
+            now *= free > -ROUNDING * moves[:, step]
             if capacity is not None and overflow is not None:
                 spilled = np.add(spilled, np.maximum(now - capacity[:, None], 0), out=overflow[step])
                 np.minimum(now, capacity[:, None], out=now)

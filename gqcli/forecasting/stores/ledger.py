@@ -1,0 +1,102 @@
+"""A history read as a ledger: what left the store and what came in, step by step."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from gqcli.arrays import Floats, Ints, Mask
+from gqcli.data.panel import Panel
+from gqcli.forecasting.stores.rows import divide, pick
+
+WIDTHS = (64, 256, 768, 2304)
+"""The steps of history that are used. A series takes the first that holds it, whatever its company."""
+
+BLOCK_CELLS = 100_000
+
+
+def by_width(panel: Panel) -> Iterator[tuple[Ints, Panel]]:
+    """The panel in blocks, each padded or cut to one of WIDTHS, with the rows that it came from."""
+    kinds = np.searchsorted(WIDTHS[:-1], panel.spans)
+    for kind in np.unique(kinds):
+        rows, size = np.flatnonzero(kinds == kind), BLOCK_CELLS // max(WIDTHS[kind], 256)
+        for first in range(0, len(rows), size):
+            members = rows[first : first + size]
+            yield members, panel.select(members).latest(WIDTHS[kind])
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """(series x time) amounts, in each series' own `unit`, with no NaN.
+
+    A series is `counted` when all its amounts are multiples of the unit: single items, or packs of 25.
+    `weight` says how far `used` shows the step's demand: 1 when it was measured, 1/k in a gap of k
+    steps, and 0 when a delivery hid it or there was nothing to take.
+    """
+
+    unit: Floats
+    counted: Mask
+    level: Floats
+    """With gaps filled: a fall is spread over its gap, and a rise comes at the end."""
+    change: Floats
+    seen: Mask
+    """The steps whose level and the one before it were both recorded."""
+    used: Floats
+    weight: Floats
+
+    @classmethod
+    def read(cls, panel: Panel) -> "Ledger":
+        inflow, outflow = _total(panel.inflows), _total(panel.outflows)
+        flows = [flow for flow in (inflow, outflow) if flow is not None]
+        unit, counted = _unit(np.concatenate([panel.level, *flows], axis=1))
+
+        def in_units(amounts: Floats) -> Floats:
+            scaled = amounts / unit[:, None]
+            return np.where(counted[:, None], np.rint(scaled), scaled)
+
+        level, gap = _fill_gaps(in_units(panel.level))
+        change = np.diff(level, axis=1, prepend=level[:, :1])
+        used, weight = np.maximum(-change, 0), np.where(change > 0, 0, 1 / gap)
+        if inflow is not None:
+            balance = in_units(inflow) - change
+            told = (gap == 1) & (balance >= 0)
+            used, weight = np.where(told, balance, used), np.where(told, 1, weight)
+        if outflow is not None:
+            told = np.isfinite(outflow)
+            used, weight = np.where(told, np.maximum(in_units(outflow), 0), used), np.where(told, 1, weight)
+        weight[(level == 0) & (used == 0)] = 0
+        return cls(unit, counted, level, change, gap == 1, used, weight)
+
+
+def _total(flows: Mapping[str, Floats]) -> Floats | None:
+    return np.sum(list(flows.values()), axis=0) if flows else None
+
+
+def _unit(amounts: Floats) -> tuple[Floats, Mask]:
+    """The least gap between two amounts if all are multiples of it, else a thousandth of the largest."""
+    ordered = np.sort(np.fmax(amounts, 0), axis=1)
+    largest = np.where(ordered[:, -1:] > 0, ordered[:, -1:], 1)
+    gaps = np.diff(ordered, axis=1, prepend=0)
+    least = np.where(gaps > 1e-9 * largest, gaps, largest).min(axis=1, keepdims=True)
+    least = largest / np.rint(largest / least)
+    multiples = ordered / least
+    counted = (np.abs(multiples - np.rint(multiples)).max(axis=1) < 1e-6) & (multiples[:, -1] < 1e6)
+    return np.where(counted, least[:, 0], largest[:, 0] / 1000), counted
+
+
+def _fill_gaps(level: Floats) -> tuple[Floats, Floats]:
+    """The filled levels, and the length of the gap that each step lies in: infinite up to the first level."""
+    width, known = level.shape[1], np.isfinite(level)
+    columns, first = np.arange(width), known.argmax(axis=1)[:, None]
+    filled = np.where(known, level, pick(level, first))
+    gap = np.where(columns > first, 1.0, np.inf)
+    rows = np.flatnonzero(known.sum(axis=1) < width - first[:, 0])
+    known, level, first = known[rows], level[rows], first[rows]
+    latest = np.maximum.accumulate(np.where(known, columns, first), axis=1)
+    before = np.concatenate([first, latest[:, :-1]], axis=1)
+    after = np.minimum.accumulate(np.where(known, columns, width)[:, ::-1], axis=1)[:, ::-1]
+    start, end = pick(level, before), pick(level, after)
+    sloping = start + np.minimum(end - start, 0) * divide(columns - before, after - before)
+    filled[rows] = np.where(known, level, sloping)
+    gap[rows] *= np.maximum(after - before, 1)
+    return filled, gap

@@ -1,0 +1,42 @@
+"""The outlook when future supply is known, so that only demand is forecast."""
+
+import numpy as np
+
+from gqcli.arrays import Floats
+from gqcli.data.notes import Notes
+from gqcli.data.panel import Panel
+from gqcli.forecasting.outlook import Parts
+from gqcli.forecasting.path_outlook import PathOutlook, path_blocks
+from gqcli.forecasting.stores.demand import fit_demand
+from gqcli.forecasting.stores.draws import common_draws
+from gqcli.forecasting.stores.ledger import Ledger, by_width
+
+PATHS = 512
+FEW_STEPS = 5
+
+
+def supply_outlooks(
+    panel: Panel, horizon: int, notes: Notes, arrivals: Floats, seasons: tuple[float, ...] | None = None
+) -> Parts:
+    """`arrivals` are (series x horizon) amounts. A delivery serves the demand of its own step onwards."""
+    periods = panel.clock.periods if seasons is None else seasons
+    draws = common_draws(horizon, PATHS)
+    for members, block in by_width(panel):
+        ledger = Ledger.read(block)
+        _warn_of_little_demand(block, ledger, notes)
+        demand = fit_demand(ledger, periods, horizon)
+        for rows in path_blocks(len(block), horizon, PATHS):
+            part, coming = block.select(rows), arrivals[members[rows]]
+            moves = coming[..., None] - demand.sample(rows, draws) * ledger.unit[rows, None, None]
+            yield part, PathOutlook.from_moves(part.start, moves, part.capacity, part.whole)
+
+
+def _warn_of_little_demand(panel: Panel, ledger: Ledger, notes: Notes) -> None:
+    shown = np.count_nonzero(ledger.weight, axis=1)
+    remedy = "Give a longer history, or name a column of sales with --outflow."
+    if (none := shown == 0).any():
+        notes.warn(f"No step of the history shows demand, so none is forecast. {remedy}", *panel.ids[none])
+    if (few := (shown > 0) & (shown < FEW_STEPS)).any():
+        notes.warn(
+            f"Fewer than {FEW_STEPS} steps show demand, so its rate is a guess. {remedy}", *panel.ids[few]
+        )
