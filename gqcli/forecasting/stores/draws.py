@@ -20,6 +20,8 @@ class Draws:
 
     rate: Singles
     """One standard normal for each path: the error in today's rate of demand."""
+    opening: Singles
+    """A few rows of uniforms, for the orders that are on their way at the start."""
     wander: Singles
     """A walk of standard normal steps that levels off after WANDER_STEPS."""
     demand: Singles
@@ -41,6 +43,7 @@ def common_draws(horizon: int, paths: int) -> Draws:
     even, places = (np.arange(paths) + 0.5) / paths, np.arange(paths)
     normal = ndtri(even)
     rate = normal[np.argsort(np.argsort(places * 2**0.5 % 1))]
+    opening = rng.permuted(np.tile(even, (6, 1)), axis=1).astype(np.float32)
     total, walk = 1.5 * rate, np.zeros(paths)
     arrays = np.empty((6, horizon, paths), np.float32)
     for step in range(horizon):
@@ -50,4 +53,4 @@ def common_draws(horizon: int, paths: int) -> Draws:
         walk = walk * (1 - 1 / WANDER_STEPS) + rng.permutation(normal)
         arrays[:2, step] = walk, even[dealt]
         arrays[2:, step] = rng.permuted(np.tile(even, (4, 1)), axis=1)
-    return Draws(rate.astype(np.float32), *arrays)
+    return Draws(rate.astype(np.float32), opening, *arrays)
