@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from gqcli.arrays import Floats, Ints, Mask
-from gqcli.core.queue.crossing import cross, piece_count, pieces
+from gqcli.core.queue.crossing import cross, piece_count, pieces, step_terms
 from gqcli.core.queue.expectations import level_and_lost
 from gqcli.core.queue.law import FINE_NODES
 from gqcli.core.queue.mixture import BLOCK, Mixture, blend
@@ -41,9 +41,9 @@ class Approach:
     weights: Floats
 
     def select(self, rows: Ints | slice) -> "Approach":
-        own = (values[rows] for values in (self.distance, self.room, self.rounding))
-        shared = (values[:, rows] for values in (self.mean, self.spread, self.pull, self.slack))
-        return Approach(*own, *shared, self.weights)  # type: ignore[call-arg]
+        arrays = [values[rows] for values in (self.distance, self.room, self.rounding)]
+        arrays += [values[:, rows] for values in (self.mean, self.spread, self.pull, self.slack)]
+        return Approach(*[*arrays, self.weights])
 
     def chance(self) -> Floats:
         """The chance of having touched the barrier by each step."""
@@ -74,20 +74,21 @@ class Approach:
     def means_alone(self) -> tuple[Floats, Floats]:
         """The expected distance and overshoot if there were no wall behind."""
         exact = len(self.weights) == 1
-        distance, overshoot = self.distance[:, None] + self.mean, np.zeros(self.mean.shape)
+        distance, overshoot = np.zeros((2, *self.mean.shape))
+        distance += self.distance[:, None] + self.mean
         near = np.flatnonzero(np.maximum(*self._chances) > (0.0 if exact else 1e-10))
         laws = [values.ravel() for values in (*self._laws[:4], self.slack)]
         for first in range(0, len(near), BLOCK):
             cells = near[first : first + BLOCK]
             *some, slack = (values[cells] for values in laws)
             distance.ravel()[cells], overshoot.ravel()[cells] = level_and_lost(
-                Terms(*some), slack, FINE_NODES if exact else 3
+                Terms(*some), slack, FINE_NODES if exact else 4
             )
         return distance[0] + blend(self.weights, distance - distance[0]), blend(self.weights, overshoot)
 
     @cached_property
     def _chance_alone(self) -> Floats:
-        """Slack understates the first few steps' chance, which is at least that of ending past the barrier."""
+        """Slack understates the early chances, which are at least those of ending past the barrier."""
         return np.minimum(np.maximum(*(blend(self.weights, chance) for chance in self._chances)), 1.0)
 
     @cached_property
@@ -142,18 +143,12 @@ class Approach:
         return [rows[first : first + size] for first in range(0, len(rows), size)]
 
     def _walk(self) -> Iterator[tuple[Floats, Floats]]:
-        """After each step, (series x paths): the overshoot so far, and the deepest fall of the net input.
-
-        The paths are the Gauss-Markov process with each step's mean and variance whose clock is A^2 / V.
-        When the steps come from one alpha, beta and drift, that is their process.
-        """
+        """After each step, (series x paths): the overshoot so far, and the deepest fall of the net input."""
         ranks = (np.arange(self._paths) + 0.5) / self._paths
         counts = np.bincount(
             np.searchsorted(np.cumsum(self.weights)[:-1], ranks), minlength=len(self.weights)
         )
-        clock = -np.log(self.pull * self.spread)
-        memory = np.exp(np.minimum(-np.diff(clock, axis=2, prepend=-np.inf), 0.0))
-        roughness = np.maximum(np.diff(2 / self.pull, axis=2, prepend=0.0), 0.0)
+        memory, roughness = step_terms(self.spread, self.pull)
         width = (self.distance + self.room)[:, None]
         cuts = np.minimum(
             piece_count(blend(self.weights, roughness), width + 2 * self.slack[0]), _MOST_PIECES
@@ -175,7 +170,7 @@ class Approach:
             yield lost, depth
 
     def _safe_distance(self, risk: float) -> Floats:
-        """The deepest fall of the net input has the law of a level that starts at 0 with the opposite mean."""
+        """The net input's deepest fall has the law of a level that starts at 0, with the opposite mean."""
         mean, spread, pull, slack = (
             values.reshape(len(self.weights), -1)
             for values in (-self.mean, self.spread, self.pull, self.slack)

@@ -178,5 +178,12 @@ class LawOutlook:
         else:
             distance, room, mean = np.where(whole, np.ceil(barrier), barrier) - start, start, -mean
         return Approach(
-            np.maximum(distance, 0.0), room, 0.5 * whole, mean, spread, pull, slack, self._weights
+            np.maximum(distance, 0.0),
+            room,
+            np.where(whole, 0.5, 0.0),
+            mean,
+            spread,
+            pull,
+            slack,
+            self._weights,
         )

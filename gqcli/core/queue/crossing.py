@@ -11,6 +11,17 @@ import numpy as np
 from gqcli.arrays import Floats
 
 
+def step_terms(spread: Floats, pull: Floats) -> tuple[Floats, Floats]:
+    """For laws at steps 1, 2, ... on the last axis: each step's memory, and its own roughness.
+
+    The memory is the correlation of the net input with that of a step before. It is that of a
+    Brownian motion read at the times A^2 / V, which is exact when one process gives all the laws.
+    """
+    clock = -np.log(pull * spread)
+    memory = np.exp(np.minimum(-np.diff(clock, prepend=-np.inf), 0.0))
+    return memory, np.maximum(np.diff(2 / pull, prepend=0.0), 0.0)
+
+
 def piece_count(roughness: Floats, width: Floats) -> Floats:
     """The pieces that bring a step's deviation under a quarter of the `width` between the walls."""
     return np.maximum(np.ceil(16 * roughness / np.maximum(width, 1e-100) ** 2), 1.0)

@@ -32,8 +32,8 @@ def level_and_lost(law: Terms, slack: Floats, nodes: int) -> tuple[Floats, Float
 
 def level_between_walls(law: Terms, slack: Floats, nodes: int) -> Floats:
     """The mean of Q - slack, clipped to `slack` inside both walls: the integral of the upper tail."""
-    assert law.capacity is not None
     law = law.settled()
+    assert law.capacity is not None
     low, high = level_bounds(law, law.mean, law.mean, 1e-10 if nodes > 20 else 1e-5)
     low, high = (np.clip(bound, slack, law.capacity - slack) for bound in (low, high))
     total = low - slack

@@ -109,11 +109,15 @@ def tail(law: Terms, level: Floats, upper: bool) -> Tail:
         chance[near] += sign * value if upper else -sign * value
         density[near] -= sign * first
         slope[near] -= sign * second
+    if law.capacity is not None and not upper:
+        # The images cancel just above zero, where the density is a straight line.
+        close = (level * density < 1e-6) & (level * np.abs(slope) < 1e-4 * density) & (chance < 1e-6)
+        chance = np.where(close, level * (density - 0.5 * level * slope), chance)
     return chance, density, slope
 
 
 def _image_curve(law: Terms, x: Floats, wall: Floats, rest: Floats, side: int, motion: int) -> Tail:
-    """I(c, e) and two derivatives in q, for c = `wall`, e = `side`, dc/dq = `motion`, `rest` = c - e(q - v)."""
+    """I(c, e) and two derivatives in q: c is `wall`, e `side`, dc/dq `motion` and c - e(q - v) `rest`."""
     rate = law.spread * law.pull
     shift = wall * rate
     x, mean = (x, law.mean) if side > 0 else (-x, -law.mean)
