@@ -1,0 +1,181 @@
+"""The methods that forecast from one exact process: fitted to the history, saved, or typed."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from gqcli.arrays import Floats
+from gqcli.core.queue.process import ROUNDING, JointProcess
+from gqcli.data.clock import Clock, NumberClock, Times
+from gqcli.data.clock_text import times_from_text
+from gqcli.data.layout import Layout
+from gqcli.data.model import LARGEST, Fits, FitSettings, Model, Typed
+from gqcli.data.notes import Notes
+from gqcli.data.panel import Panel
+from gqcli.errors import UsageError
+from gqcli.forecasting.continuation import moves_so_far
+from gqcli.forecasting.fitting import fit_panel
+from gqcli.forecasting.law_outlook import LawOutlook
+from gqcli.forecasting.net_input import component_names, net_input, without_huge
+from gqcli.forecasting.outlook import Parts
+
+TYPED_ID = "queue"
+_BLOCK = 500
+
+
+def mle_outlooks(panel: Panel, horizon: int, notes: Notes, settings: FitSettings | None = None) -> Parts:
+    """Fit each series as `fit` does, and condition the process on that history."""
+    settings, panel = settings or FitSettings(), without_huge(panel, notes)
+    fits, _, good = fit_panel(panel, settings, notes)
+    fits = fits.select(good)
+    remedy = "a longer --window" if settings.window else "--window"
+    seen = fits.moves.seen(settings.window, horizon)
+    yield from _conditioned(
+        panel.select(good),
+        fits.process,
+        seen,
+        settings.window,
+        horizon,
+        notes,
+        f"{remedy}, or --method local",
+    )
+
+
+def model_outlooks(panel: Panel, horizon: int, notes: Notes, model: Model) -> Parts:
+    """Condition each series' saved process on its history, its saved state, or both."""
+    panel = without_huge(panel, notes)
+    rows = model.rows(panel.ids)
+    for at, (name, row) in enumerate(zip(panel.ids, rows, strict=True)):
+        if row < 0:
+            notes.fail(name, "it is not in the model. Fit again with this series.")
+        elif not _same_step(clock := model.fits.clocks[row], panel.clock):
+            steps = f"its step is {panel.clock.label}, and the model's is {clock.label}"
+            notes.fail(name, f"{steps}. Pass --step {clock.label}, or fit again.")
+            rows[at] = -1
+    panel, saved = panel.select(rows >= 0), model.fits.select(rows[rows >= 0])
+    if not len(panel):
+        return
+    if (renamed := panel.ids != saved.ids).any():
+        notes.warn(
+            f'the model is of "{saved.ids[0]}". Its parameters are used, but not its saved state.',
+            *panel.ids[renamed],
+        )
+    if len(component_names(panel)) != saved.process.drift.shape[1]:
+        raise UsageError("The history must have the flows and covariates that the model was fitted with.")
+    seen = moves_so_far(panel, saved, notes).seen(model.window, horizon)
+    remedy = f"a new fit with {'a longer ' if model.window else ''}--window"
+    yield from _conditioned(panel, saved.process, seen, model.window, horizon, notes, remedy)
+
+
+def typed_outlooks(panel: Panel, horizon: int, notes: Notes, typed: Typed) -> Parts:
+    """Condition typed parameters on --elapsed and --net-so-far, or else on the history."""
+    panel = without_huge(panel, notes)
+    ones = np.ones((len(panel), 1, 1))
+    process = JointProcess(typed.alpha * ones, typed.beta * ones, typed.drift * ones[:, 0], ones[:, 0, 0])
+    if typed.elapsed:
+        seen = typed.elapsed * ones[:, 0], typed.net_so_far * ones
+    else:
+        elapsed, net = net_input(panel, notes).moves.seen(None, horizon)
+        seen = elapsed, net[..., :1]
+    yield from _conditioned(panel, process, seen, None, horizon, notes, "a smaller --beta")
+
+
+def typed_panel(typed: Typed, layout: Layout) -> Panel:
+    """The one-row history that typed parameters start from."""
+    if typed.start is None:
+        raise UsageError("--alpha needs --start, the level now, or a history to take it from.")
+    ids = np.array([TYPED_ID], dtype=object)
+    return _one_row(ids, NumberClock(), np.zeros(1), np.array([typed.start]), layout, Layout())
+
+
+def saved_panels(model: Model, layout: Layout) -> Iterator[Panel]:
+    """The last row of each series of the model, for when no history is given."""
+    fits: Fits = model.fits
+    by_clock: dict[Clock, list[int]] = {}
+    for row, clock in enumerate(fits.clocks):
+        by_clock.setdefault(clock, []).append(row)
+    for clock, all_rows in by_clock.items():
+        for first in range(0, len(all_rows), _BLOCK):
+            rows = all_rows[first : first + _BLOCK]
+            last = times_from_text(clock, fits.last[rows].tolist())
+            yield _one_row(fits.ids[rows], clock, last, fits.level[rows], layout, model.roles)
+
+
+def _conditioned(
+    panel: Panel,
+    process: JointProcess,
+    seen: tuple[Floats, Floats],
+    window: int | None,
+    horizon: int,
+    notes: Notes,
+    remedy: str,
+) -> Parts:
+    """The series whose process lasts to the horizon, given the time and net input `seen`."""
+    if not len(panel):
+        return
+    used = 0.0 if window else seen[0][:, 0]
+    last_valid = np.floor(np.minimum(process.valid_until, 1e300) * (1 + ROUNDING) - used)
+    for row in np.flatnonzero(last_valid < horizon):
+        notes.fail(panel.ids[row], _past_the_end(horizon, last_valid[row], remedy))
+    good = last_valid >= horizon
+    panel, process = panel.select(good), process.select(good)
+    if not len(panel):
+        return
+    if window and horizon > window:
+        notes.warn(f"steps past the window of {window} are extrapolated. Fit a longer --window.", *panel.ids)
+    future = process.given(seen[0][good], seen[1][good])
+    mean, variance, roughness = (part[..., None] for part in future.moments(np.arange(1.0, horizon + 1)))
+    yield panel, LawOutlook(panel.start, mean, variance, roughness, capacity=panel.capacity)
+
+
+def _past_the_end(horizon: int, last_valid: float, remedy: str) -> str:
+    if last_valid < 1:
+        return f"the process ends at alpha/beta, before the next step, so no horizon is valid. Use {remedy}."
+    return (
+        f"a horizon of {horizon} is past alpha/beta, where the process ends. The last valid horizon is "
+        f"{last_valid:.0f}: use --horizon {last_valid:.0f}, or {remedy}."
+    )
+
+
+def _same_step(saved: Clock, given: Clock) -> bool:
+    return saved.label == given.label and isinstance(saved, NumberClock) == isinstance(given, NumberClock)
+
+
+def _one_row(
+    ids: np.ndarray, clock: Clock, last: Times, level: Floats, layout: Layout, roles: Layout
+) -> Panel:
+    capacity = _number("--capacity", layout.capacity, len(ids))
+    if capacity is not None and not (capacity[0] >= level.max() and capacity[0] > 0):
+        raise UsageError(
+            f"--capacity {layout.capacity} must be above 0, and no less than the level at the start, "
+            f"{level.max():g}."
+        )
+    unknown = np.full((len(ids), 1), np.nan)
+    inflows, outflows, covariates = (
+        dict.fromkeys(names, unknown) for names in (roles.inflow, roles.outflow, roles.covariate)
+    )
+    threshold = _number("--threshold", layout.threshold, len(ids))
+    return Panel(
+        ids,
+        clock,
+        last,
+        level[:, None],
+        inflows,
+        outflows,
+        covariates,
+        capacity=capacity,
+        threshold=threshold,
+    )
+
+
+def _number(option: str, text: str | None, count: int) -> Floats | None:
+    if text is None:
+        return None
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not abs(value) <= LARGEST:
+        raise UsageError(f'{option} "{text}" must be a number, since there is no history to hold a column.')
+    return np.full(count, value)
