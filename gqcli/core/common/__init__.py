@@ -1,0 +1,1 @@
+"""Small tools that the supremum, qarch and service models share."""

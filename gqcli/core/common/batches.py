@@ -1,0 +1,47 @@
+"""Means of a long correlated run, with standard errors from batch means."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from gqcli.arrays import Floats
+from gqcli.errors import InputError
+
+BATCHES = 32
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float
+
+
+class Batches:
+    """Takes a run of `length` values of each named series, block by block, and keeps only sums."""
+
+    def __init__(self, length: int) -> None:
+        if length < BATCHES:
+            raise InputError(f"a standard error needs at least {BATCHES} customers, not {length}.")
+        self._edges = np.arange(BATCHES + 1) * length // BATCHES
+        self._sums: dict[str, Floats] = {}
+        self._seen = 0
+
+    def add(self, block: Mapping[str, np.ndarray]) -> None:
+        """Add the next values of every series. Any past the run's length are dropped."""
+        size = len(next(iter(block.values())))
+        cuts = np.clip(self._edges - self._seen, 0, size)
+        self._seen += size
+        for name, values in block.items():
+            sums = self._sums.setdefault(name, np.zeros(BATCHES))
+            for batch in np.flatnonzero(np.diff(cuts)):
+                sums[batch] += values[cuts[batch] : cuts[batch + 1]].sum()
+
+    def mean(self, name: str) -> Estimate:
+        means = self._sums[name] / np.diff(self._edges)
+        return Estimate(float(self._sums[name].sum() / self._edges[-1]), standard_error(means))
+
+
+def standard_error(values: Floats) -> float:
+    """Of the mean of independent `values`. They are scaled first, since their squares may overflow."""
+    scale = float(np.abs(values).max()) or 1.0
+    return scale * float(np.std(values / scale, ddof=1) / np.sqrt(len(values)))

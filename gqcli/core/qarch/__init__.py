@@ -1,0 +1,1 @@
+"""A single-server queue with autocorrelated service times (Roth and Prabhu)."""

@@ -1,0 +1,1 @@
+"""Overflow of a buffer fed by Gaussian input (Choe and Shroff)."""

@@ -1,0 +1,1 @@
+"""The rows of `bound`, `service` and their simulators."""

@@ -1,0 +1,68 @@
+"""Rows of `quantity, value, std_error, note`, after a column for each option given several values."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from gqcli import limits
+from gqcli.core.common.batches import Estimate
+from gqcli.data.notes import Notes
+from gqcli.errors import UsageError
+
+POINTS = 1000
+
+Options = Mapping[str, Sequence[Any]]
+"""The values of each option that can be swept; none for an option that was not given."""
+
+
+class Quantity(NamedTuple):
+    """The note begins with the kind of answer: exact, a bound, an approximation, an estimate..."""
+
+    name: str
+    value: float
+    note: str
+    error: float = math.nan
+
+
+def simulated(name: str, estimate: Estimate, caveat: str = "") -> Quantity:
+    return Quantity(name, estimate.value, f"simulated; {caveat}" if caveat else "simulated", estimate.error)
+
+
+def count_points(options: Options) -> int:
+    return math.prod(len(set(values)) or 1 for values in options.values())
+
+
+def sweep(options: Options, answer: Callable[..., Iterable[Quantity]], notes: Notes) -> pd.DataFrame:
+    """Call `answer(notes, option=value, ...)` for each combination. An option not given is None."""
+    limits.check(
+        "the number of combinations in the sweep", count_points(options), POINTS, "Give fewer values."
+    )
+    choices = {name: list(dict.fromkeys(values)) or [None] for name, values in options.items()}
+    swept = [name for name, values in choices.items() if len(values) > 1]
+    rows, warned = [], Notes()
+    for values in product(*choices.values()):
+        point, said = dict(zip(choices, values, strict=True)), Notes()
+        keys = [point[name] for name in swept]
+        rows += [(*keys, q.name, float(q.value), q.error, q.note) for q in answer(said, **point)]
+        for message in said.warnings:
+            warned.warn(
+                message, " ".join(f"{name}={_text(key)}" for name, key in zip(swept, keys, strict=True))
+            )
+    for message, places in warned.warnings.items():
+        notes.warn(message, *(places if len(places) < count_points(options) else ()))
+    return pd.DataFrame(rows, columns=[*swept, "quantity", "value", "std_error", "note"])
+
+
+def one_point(options: Options) -> dict[str, Any]:
+    """The only value of each option, for --samples."""
+    for name, values in options.items():
+        if len(set(values)) > 1:
+            raise UsageError(f"--samples draws from one model: give --{name.replace('_', '-')} one value.")
+    return {name: values[0] if values else None for name, values in options.items()}
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else f"{value:.10g}"
