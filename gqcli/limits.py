@@ -3,9 +3,22 @@
 from gqcli.errors import InputError
 
 UNPACKED_BYTES = 8 * 2**30
+PACKING_RATIO = 200
+"""Unpacked bytes for each packed one. It applies once `FREELY_UNPACKED_BYTES` have come out."""
+FREELY_UNPACKED_BYTES = 32 * 2**20
+WHOLE_FILE_BYTES = 256 * 2**20
+"""For the formats that are held in memory: JSON and workbooks, unpacked."""
+SHEET_CELLS = 30_000_000
+LINE_BYTES = 4 * 2**20
+ROWS = 1_000_000_000
+SERIES_ROWS = 10_000_000
+TRACE_VALUES = 100_000_000
 COLUMNS = 20_000
 CELL_LENGTH = 100_000
 GRID_STEPS = 5_000_000
+STEPS_PER_ROW = 1_000
+"""On a grid of more than `FREE_GRID_STEPS`, so that one stray date cannot cost millions of steps."""
+FREE_GRID_STEPS = 100_000
 HORIZON = 100_000
 PATHS = 10_000_000
 CUSTOMERS = 100_000_000

@@ -49,10 +49,7 @@ def horizon_steps(horizon: Horizon, panel: Panel) -> Ints:
         return np.full(len(panel), horizon, dtype=np.int64)
     if isinstance(panel.clock, NumberClock):
         raise UsageError("The times are plain numbers, not dates. Give --horizon as a number of steps.")
-    if isinstance(horizon, Duration):
-        end = _after(panel.last, horizon)
-    else:
-        end = face_time(horizon, panel.clock)
+    end = _after(panel.last, horizon) if isinstance(horizon, Duration) else face_time(horizon, panel.clock)
     steps = np.maximum(steps_to_reach(panel.clock, panel.last, end), isinstance(horizon, Duration))
     limits.check("The horizon in steps", steps.max(initial=0), limits.HORIZON, _REMEDY)
     return steps.astype(np.int64)

@@ -1,0 +1,70 @@
+"""What a cell looks like, for telling headers, notes and the roles of columns apart."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from enum import Enum
+from functools import lru_cache
+
+from gqcli.io.read.dates import is_date, time_of_day
+
+MISSING = frozenset(
+    spelling
+    for word in (
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "#n/a",
+        "#na",
+        "<na>",
+        "nan",
+        "nat",
+        "null",
+        "none",
+        "nil",
+        "\\n",
+        "?",
+    )
+    for spelling in (word, word.upper(), word.title())
+) | {".", "..", "...", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "NaN", "NaT"}
+
+_NUMBER = re.compile(
+    r"[-+(\u2212]?(?:[A-Z]{0,2}[$€£¥₹]|[A-Z]{3} )?\s?-?[.,]?[0-9][0-9.,'\u2019\s]*(?:[eE][-+]?[0-9]+)?"
+    r"(?:[-)]|[^0-9\s.,()+_:-][^0-9]{0,15}[23]?)?"
+)
+
+
+class Kind(Enum):
+    BLANK = 0
+    NUMBER = 1
+    DATE = 2
+    TIME_OF_DAY = 3
+    TEXT = 4
+
+
+@lru_cache(maxsize=4096)
+def kind_of(cell: str) -> Kind:
+    cell = cell.strip()
+    if cell in MISSING:
+        return Kind.BLANK
+    if len(cell) > 60:
+        return Kind.TEXT
+    if cell.replace(".", "", 1).isdecimal():
+        return Kind.NUMBER
+    if is_date(cell):
+        return Kind.DATE
+    if time_of_day(cell):
+        return Kind.TIME_OF_DAY
+    return Kind.NUMBER if _NUMBER.fullmatch(cell) else Kind.TEXT
+
+
+def column_kind(cells: Iterable[str]) -> Kind:
+    """The kind of most of the first cells that are not blank. A tie goes against text."""
+    counts: Counter[Kind] = Counter()
+    for cell in cells:
+        if (kind := kind_of(cell)) is not Kind.BLANK:
+            counts[kind] += 1
+            if counts[kind] == 20:
+                break
+    return max(Kind, key=counts.__getitem__)

@@ -1,0 +1,139 @@
+"""Check and tidy the rows of some series. A series that cannot be trusted is failed and left out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from gqcli.arrays import Ints, Mask
+from gqcli.data.layout import Layout
+from gqcli.data.notes import Notes
+from gqcli.io.read.collect import Collected
+from gqcli.io.read.keys import TimeColumn
+from gqcli.io.read.roles import Field
+from gqcli.io.read.rows import Rows, in_order, merge_repeats, trim_blank_ends, unfold_clock_changes
+
+FEW_NEGATIVE = 0.1
+"""The share of a series' levels that may be negative and still be read as 0."""
+
+
+@dataclass(frozen=True)
+class Cleaner:
+    found: Collected
+    column: TimeColumn | None
+    ids: list[str]
+    layout: Layout
+    fields: list[Field]
+    notes: Notes
+    fail: Callable[[int, str], None]
+
+    def clean(self, rows: Rows) -> Rows:
+        for check in (
+            self._readable,
+            self._one_row_a_time,
+            self._with_levels,
+            self._not_negative,
+            self._walled,
+        ):
+            if len(rows):
+                rows = check(rows)
+        return rows
+
+    def _failing(self, rows: Rows, bad: Ints, reason: Callable[[int], str]) -> Rows:
+        """Without the series of the `bad` rows."""
+        firsts = rows.first_of_each(bad)
+        for row in firsts.tolist():
+            self.fail(int(rows.series[row]), reason(row))
+        return rows.without(rows.series[firsts])
+
+    def _readable(self, rows: Rows) -> Rows:
+        column = self.column
+        if column is None or not column.times.unread.any():
+            return rows
+        unread = np.flatnonzero(column.times.unread[column.distinct[rows.codes]])
+        return self._failing(rows, unread, lambda row: column.complaint(rows.codes[row], rows.lines[row]))
+
+    def _one_row_a_time(self, rows: Rows) -> Rows:
+        column = self.column
+        rows, has_repeats = in_order(rows)
+        if not has_repeats or column is None:
+            return rows
+        if column.times.are_dates and rows.offsets is None and self.layout.duplicates is None:
+            rows = unfold_clock_changes(rows)
+        merged, differing = merge_repeats(rows, self.layout.duplicates)
+        other = "" if self.layout.series else ", or --series if another column tells them apart"
+
+        def reason(row: int) -> str:
+            return (
+                f"{self.found.lines.place(rows.lines[row])}: {column.text(rows.codes[row])} has two different "
+                f"values. Pass --duplicates first, last, sum or mean{other}."
+            )
+
+        self._failing(rows, differing, reason)
+        return merged.without(np.unique(rows.series[differing]))
+
+    def _with_levels(self, rows: Rows) -> Rows:
+        trimmed = trim_blank_ends(rows)
+        if len(trimmed) < len(rows):
+            starts = rows.bounds()[:-1]
+            for row in starts[~np.isin(rows.series[starts], trimmed.series[trimmed.bounds()[:-1]])].tolist():
+                table = self.found.lines.tables[self.found.lines.table_at(rows.lines[row])]
+                self.fail(int(rows.series[row]), f"{table.name}: every level is blank. Check --level.")
+        return trimmed if self.found.has_level else _reflected(trimmed)
+
+    def _not_negative(self, rows: Rows) -> Rows:
+        negative = rows.values[0] < 0
+        if not negative.any():
+            return rows
+        bounds = rows.bounds()
+        counts, known = (_counts(flags, bounds) for flags in (negative, ~np.isnan(rows.values[0])))
+        many = counts > np.maximum(FEW_NEGATIVE * known, np.minimum(2, known / 2))
+        if few := [self.ids[code] for code in rows.series[bounds[:-1][(counts > 0) & ~many]]]:
+            self.notes.warn("negative levels were read as 0.", *few)
+
+        def reason(row: int) -> str:
+            at = np.searchsorted(bounds, row, side="right") - 1
+            return (
+                f"{self.found.lines.place(rows.lines[row])}: {counts[at]} of {known[at]} levels are negative, such "
+                f"as {rows.values[0][row]:g}. If the column is a cumulative net input, name it with --net."
+            )
+
+        clipped = replace(rows, values=[np.maximum(rows.values[0], 0), *rows.values[1:]])
+        return self._failing(clipped, np.flatnonzero(negative & np.repeat(many, np.diff(bounds))), reason)
+
+    def _walled(self, rows: Rows) -> Rows:
+        """Check the columns beside the level: walls are not negative, and flows are not signed."""
+        for at, (option, title) in enumerate(self.fields, 1):
+            if option in ("capacity", "threshold") and len(rows):
+                rows = self._with_wall(rows, at, option)
+            elif option in ("inflow", "outflow") and (rows.values[at] < 0).any():
+                bounds = rows.bounds()
+                signed = _counts(rows.values[at] < 0, bounds) > _counts(rows.values[at] > 0, bounds)
+                if names := [self.ids[code] for code in rows.series[bounds[:-1][signed]]]:
+                    self.notes.warn(
+                        f"--{option} {title} is mostly negative, so it counts the other way.", *names
+                    )
+        return rows
+
+    def _with_wall(self, rows: Rows, at: int, option: str) -> Rows:
+        values = rows.values[at]
+        last = rows.first_of_each(np.flatnonzero(~np.isnan(values))[::-1])
+        bad = last[(values[last] < 0) | ((values[last] == 0) & (option == "capacity"))]
+
+        def reason(row: int) -> str:
+            return f"{self.found.lines.place(rows.lines[row])}: the {option} is {values[row]:g}. Correct it, or leave it blank."
+
+        return self._failing(rows, bad, reason)
+
+
+def _counts(flags: Mask, bounds: Ints) -> Ints:
+    return np.add.reduceat(flags.astype(np.int64), bounds[:-1])
+
+
+def _reflected(rows: Rows) -> Rows:
+    """The level that a net input X leaves: X(t) - min(0, the least X so far). Skorokhod's reflection."""
+    level = rows.values[0].copy()
+    for start, stop in pairwise(rows.bounds().tolist()):
+        level[start:stop] -= np.minimum(np.fmin.accumulate(level[start:stop]), 0)
+    return replace(rows, values=[level, *rows.values[1:]])

@@ -1,0 +1,151 @@
+"""One pass over the tables of a history, which leaves their rows in a store and their ids in a list."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gqcli import limits
+from gqcli.arrays import Floats, Ints
+from gqcli.data.layout import Dialect, Layout
+from gqcli.data.notes import Notes
+from gqcli.errors import InputError
+from gqcli.io.read.keys import Lines, TimeTexts, batch_ids
+from gqcli.io.read.numbers import NumberColumn
+from gqcli.io.read.roles import Field, Roles, find_roles
+from gqcli.io.read.row_store import RowStore
+from gqcli.io.read.table import Batch, Table
+
+Key = tuple[int | None, str]
+"""The number of the table, if it has no id column, and the id."""
+
+NO_ID = "(blank)"
+
+
+@dataclass
+class Collected:
+    """Each stored row is a time code, a line number, the level, and a value for each of the other fields."""
+
+    lines: Lines
+    times: TimeTexts
+    store: RowStore = field(default_factory=RowStore)
+    codes: dict[Key, int] = field(default_factory=dict)
+    faults: dict[int, str] = field(default_factory=dict)
+    """The first thing wrong with a series, by its code."""
+    has_level: bool = True
+
+    @property
+    def has_time(self) -> bool:
+        return bool(self.times.roles[0].parts)
+
+
+def collect(
+    tables: Iterable[Table], layout: Layout, fields: list[Field], dialect: Dialect, notes: Notes
+) -> Collected:
+    lines = Lines()
+    found = Collected(lines, TimeTexts(lines))
+    for table in tables:
+        if not table.sample:
+            notes.warn(f"{table.name} has no rows.")
+            empty = table.name
+            continue
+        roles = find_roles(table, layout, fields)
+        if lines.tables and (found.has_time, found.has_level) != (bool(roles.time.parts), bool(roles.levels)):
+            raise InputError(
+                f"{table.name} and {lines.tables[0].name} differ in having a time or a level column. "
+                "Name the columns with --time and --level."
+            )
+        if not lines.tables:
+            notes.detail(_describe(table, roles))
+        lines.begin(table)
+        found.times.roles.append(roles.time)
+        found.has_level = bool(roles.levels)
+        _add_table(found, table, roles, dialect, notes)
+    if not found.codes:
+        name = lines.tables[-1].name if lines.tables else empty
+        raise InputError(f"{name}: there are no rows of data. A history needs at least 2.")
+    return found
+
+
+def _add_table(found: Collected, table: Table, roles: Roles, dialect: Dialect, notes: Notes) -> None:
+    readers = {
+        at: NumberColumn(table, at, dialect.decimal, notes) for at in [*roles.levels, *roles.others.values()]
+    }
+    rows = 0
+    for batch in table.batches(sorted({*roles.time.columns, *roles.series, *readers})):
+        if len(batch.lines):
+            _add_batch(found, table, roles, batch, {at: reader.read(batch) for at, reader in readers.items()})
+        if not roles.series:
+            rows += len(batch.lines)
+            check_series_rows(table.name, rows, has_time=bool(roles.time.parts))
+
+
+def check_series_rows(name: str, rows: int, has_time: bool) -> None:
+    limit = limits.SERIES_ROWS if has_time else limits.GRID_STEPS
+    limits.check(
+        f"{name}: the number of rows in one series", rows, limit, "Keep the recent ones, or pass --series."
+    )
+
+
+def _add_batch(
+    found: Collected,
+    table: Table,
+    roles: Roles,
+    batch: Batch,
+    numbers: dict[int, tuple[Floats, dict[int, str]]],
+) -> None:
+    lines = found.lines.number(batch)
+    times, kept = _times(found, table, batch, lines, numbers)
+    local, ids = (
+        batch_ids(table, batch, roles.series) if roles.series else (np.zeros(len(lines), np.int32), [""])
+    )
+    used = range(len(ids)) if isinstance(kept, slice) else np.unique(local[kept]).tolist()
+    shared = [times[kept].astype(np.uint32), lines[kept].astype(np.uint32)]
+    others = list(roles.others.values())
+    for level in roles.levels or [roles.others[next(key for key in roles.others if key[0] == "net")]]:
+        codes = np.zeros(len(ids), dtype=np.int32)
+        codes[used] = [
+            found.codes.setdefault(_key(found, table, roles, level, ids[at]), len(found.codes)) for at in used
+        ]
+        series = codes[local]
+        if len(used):
+            found.store.add(series[kept], [*shared, *(numbers[at][0][kept] for at in [level, *others])])
+        faults = [(None, batch.faults), *((at, numbers[at][1]) for at in [level, *others])]
+        if roles.series and "" in ids and ids.index("") in used:
+            row = int(np.argmax(local == ids.index("")))
+            faults.append((roles.series[0], {row: "the id is blank. Give every row its id."}))
+        for column, complaints in faults:
+            for row, complaint in complaints.items():
+                if series[row] not in found.faults:
+                    found.faults[int(series[row])] = f"{table.place(batch.lines[row], column)}: {complaint}"
+
+
+def _times(
+    found: Collected,
+    table: Table,
+    batch: Batch,
+    lines: Ints,
+    numbers: dict[int, tuple[Floats, dict[int, str]]],
+) -> tuple[Ints, Ints | slice]:
+    """The time codes, and the rows to keep: all but those that have neither a time nor a value."""
+    if not found.has_time:
+        return np.zeros(len(lines), dtype=np.int64), slice(None)
+    times, blank = found.times.add(table, batch, lines)
+    for values, complaints in [*numbers.values(), (None, batch.faults)] if len(blank) else []:
+        blank = blank[~np.isin(blank, list(complaints)) & (values is None or np.isnan(values[blank]))]
+    return times, np.delete(np.arange(len(lines)), blank) if len(blank) else slice(None)
+
+
+def _key(found: Collected, table: Table, roles: Roles, level: int, name: str) -> Key:
+    if not roles.series:
+        return len(found.lines.tables) - 1, table.columns[level] or (
+            str(level + 1) if roles.levels[1:] else "level"
+        )
+    name = name or NO_ID
+    return None, f"{name}/{table.columns[level] or level + 1}" if len(roles.levels) > 1 else name
+
+
+def _describe(table: Table, roles: Roles) -> str:
+    parts = {"time": roles.time.columns, "series": roles.series, "level": roles.levels}
+    said = [f"{role} is column {table.titles(columns)}" for role, columns in parts.items() if columns]
+    return f"{table.name}: {'; '.join(said)}{'' if roles.time.parts else '; time is the order of the rows'}."

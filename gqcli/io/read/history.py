@@ -1,0 +1,158 @@
+"""Read histories: tables in, Panels out."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gqcli.data.clock import Clock, NumberClock
+from gqcli.data.layout import Dialect, Layout
+from gqcli.data.notes import Notes
+from gqcli.data.panel import Panel
+from gqcli.errors import InputError, UsageError
+from gqcli.io.read.cleaning import Cleaner
+from gqcli.io.read.collect import collect
+from gqcli.io.read.grid import Grid, Placing
+from gqcli.io.read.catalogue import Catalogue
+from gqcli.io.read.panels import Cohort, cohorts, panels
+from gqcli.io.read.sources import Source, read_tables
+from gqcli.io.read.stepping import Timeline, grid_on, own_grid, parse_step
+from gqcli.io.read.walls import fields_of, wall_numbers, with_walls
+
+Fail = Callable[[int, str], None]
+
+
+def read_history(
+    sources: Sequence[Source],
+    layout: Layout,
+    dialect: Dialect,
+    notes: Notes,
+    *,
+    on_grid: bool = True,
+    clock: Clock | None = None,
+) -> Iterator[Panel]:
+    """Every series in the sources, in bounded Panels. See `History.panels`."""
+    return open_history(sources, layout, dialect, notes).panels(notes, on_grid=on_grid, clock=clock)
+
+
+def open_history(sources: Sequence[Source], layout: Layout, dialect: Dialect, notes: Notes) -> "History":
+    """Read the sources to their end. Whatever is wrong with a whole file is raised here."""
+    if layout.duplicates not in (None, "first", "last", "sum", "mean"):
+        raise UsageError("--duplicates takes first, last, sum or mean.")
+    step = None if layout.step is None else parse_step(str(layout.step))
+    found = collect(read_tables(sources, dialect, notes), layout, fields_of(layout), dialect, notes)
+    column = found.times.read(dialect, regular=True) if found.has_time else None
+    return History(Catalogue(found, column, always_one=layout.duplicates is not None), layout, step)
+
+
+@dataclass(frozen=True)
+class History:
+    catalogue: Catalogue
+    layout: Layout
+    step: Clock | None
+
+    @property
+    def ids(self) -> list[str]:
+        """Every series, with those that will fail."""
+        return self.catalogue.ids
+
+    def panels(
+        self, notes: Notes, *, on_grid: bool = True, clock: Clock | None = None, alone: bool | None = None
+    ) -> Iterator[Panel]:
+        """Panels of a few hundred series and one clock each.
+
+        Off the grid, each row is a column at its true time. `clock` is a saved model's step. A series
+        that cannot be read goes to `notes`; if it is `alone`, as an only series is by default, it raises.
+        """
+
+        def fail(code: int, reason: str) -> None:
+            if len(self.ids) == 1 if alone is None else alone:
+                raise InputError(reason)
+            notes.fail(self.ids[code], reason)
+
+        fields, walls = fields_of(self.layout), wall_numbers(self.layout)
+        for cohort_steps in self._stepped(notes, self._wanted(clock), fail):
+            placed = [pair for each in cohort_steps if (pair := self._placed(*each, on_grid, notes, fail))]
+            yield from (with_walls(panel, walls) for panel in panels(placed, self.ids, fields))
+
+    def _wanted(self, saved: Clock | None) -> Clock | None:
+        """The step that was given, if any. Rows with no times are one step apart, whatever a model's step is."""
+        column = self.catalogue.column
+        if saved and self.step and saved.label != self.step.label:
+            raise UsageError(
+                f"--step {self.step.label} is not the model's step, {saved.label}. Leave it out."
+            )
+        wanted = (saved if column else None) or self.step
+        are_dates = column is not None and column.times.are_dates
+        if wanted and isinstance(wanted, NumberClock) == are_dates:
+            kind = "dates" if are_dates else "plain numbers"
+            remedy = (
+                "Fit it on such times." if saved else f"Pass a --step such as {'1d' if are_dates else '1'}."
+            )
+            whose = "the model's step" if saved else "--step"
+            raise InputError(
+                f"{self.catalogue.name}: the times are {kind}, but {whose} is {wanted.label}. {remedy}"
+            )
+        return wanted or (None if column else NumberClock())
+
+    def _stepped(
+        self, notes: Notes, wanted: Clock | None, fail: Fail
+    ) -> Iterator[list[tuple[Cohort, Clock | None]]]:
+        """Blocks of cohorts, each with the step to use, or None for its own.
+
+        Those with too few rows to tell come last, and take the commonest step in the file if they fit it.
+        """
+        found = self.catalogue
+        cleaner = Cleaner(
+            found.collected, found.column, self.ids, self.layout, fields_of(self.layout), notes, fail
+        )
+        known: dict[bytes, Timeline] = {}
+        votes: dict[bool, Counter[Clock]] = {True: Counter(), False: Counter()}
+        unsure: list[Cohort] = []
+        for rows in found.blocks(fail):
+            rows = cleaner.clean(rows)
+            block = list(cohorts(rows, known)) if len(rows) else []
+            for cohort in block:
+                if cohort.line.spacing:
+                    votes[cohort.line.is_sure][cohort.line.spacing.clock] += len(cohort.series)
+            unsure += [cohort for cohort in block if not (wanted or cohort.line.is_sure)]
+            yield [(cohort, wanted) for cohort in block if wanted or cohort.line.is_sure]
+        tally = votes[True] or votes[False]
+        usual = max(tally, key=lambda clock: (tally[clock], repr(clock)), default=None)
+        yield [(cohort, usual if usual and cohort.line.fits(usual) else None) for cohort in unsure]
+
+    def _placed(
+        self, cohort: Cohort, clock: Clock | None, on_grid: bool, notes: Notes, fail: Fail
+    ) -> tuple[Cohort, Grid] | None:
+        try:
+            grid = grid_on(cohort.line, clock, on_grid) if clock else own_grid(cohort.line, on_grid)
+        except InputError as error:
+            for code in cohort.series.tolist():
+                fail(code, f"{self.catalogue.name}: {error}")
+            return None
+        _remark(grid, clock is None, lambda: [self.ids[code] for code in cohort.series.tolist()], notes)
+        if grid.times is not None and isinstance(grid.clock, NumberClock):
+            grid = replace(grid, last=cohort.line.times[-1])
+        return cohort, grid
+
+
+def _remark(grid: Grid, is_own_step: bool, ids: Callable[[], list[str]], notes: Notes) -> None:
+    """Say how the rows were put on the grid, and warn where that casts doubt on the result."""
+    label = grid.clock.label
+    if len(notes.details) < 20:
+        notes.detail(
+            f"The step is {label}."
+            if grid.is_exact
+            else f"Rows were put on a step of {label}. {grid.placing.value}"
+        )
+    if grid.placing is Placing.HELD and is_own_step:
+        notes.hint(
+            f"the rows are uneven, so the level was held between them. Pass --step to change {label}.", *ids()
+        )
+    elif (
+        is_own_step and np.sum(grid.rows >= 0) < len(grid.columns) / 2 and isinstance(grid.clock, NumberClock)
+    ):
+        notes.warn(f"most rows share a step of {label} with another. Pass a shorter --step.", *ids())
+    if len(grid.columns) > 3 and grid.columns[-1] - grid.columns[-2] > max(2 * grid.columns[-2], 100):
+        notes.warn("the last row is long after all the others. Check its date.", *ids())

@@ -1,0 +1,150 @@
+"""Ids and times as codes into their distinct texts, so that each text is handled once."""
+
+from bisect import bisect_left
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gqcli import limits
+from gqcli.arrays import Ints
+from gqcli.data.layout import Dialect
+from gqcli.io.read.columnar import as_text
+from gqcli.io.read.names import name_key
+from gqcli.io.read.roles import TimeRole
+from gqcli.io.read.table import Batch, Table, check_cell
+from gqcli.io.read.times import TimeValues, read_times
+
+_GUARDED = r"^'('*[-=+@\t\r])"
+"""The apostrophe that keeps a spreadsheet from running an id as a formula."""
+
+
+def batch_ids(table: Table, batch: Batch, columns: list[int]) -> tuple[Ints, list[str]]:
+    """A code for each row, and the ids. The parts of a compound id are joined by a slash."""
+    codes, parts = _distinct(table, batch, columns)
+    parts = [pc.utf8_trim(part, " \u00a0") for part in parts]
+    if table.delimiter:
+        parts[0] = pc.replace_substring_regex(parts[0], _GUARDED, r"\1")
+    if len(parts) > 1:
+        parts = [pc.replace_substring_regex(part, r"([/\\])", r"\\\1") for part in parts]
+    return codes, pc.binary_join_element_wise(*parts, "/").to_pylist()
+
+
+@dataclass
+class Lines:
+    """Numbers the lines of several tables as one run, so that a row can say where it came from."""
+
+    tables: list[Table] = field(default_factory=list)
+    starts: list[int] = field(default_factory=list)
+    end: int = 0
+
+    def begin(self, table: Table) -> None:
+        self.tables.append(
+            Table(table.name, table.columns, [], lambda _: iter(()), delimiter=table.delimiter)
+        )
+        self.starts.append(self.end)
+
+    def number(self, batch: Batch) -> Ints:
+        lines = batch.lines + self.starts[-1]
+        self.end = int(lines[-1])
+        limits.check(f"{self.tables[-1].name}: the number of rows", self.end, limits.ROWS, "Split the input.")
+        return lines
+
+    def table_at(self, line: int) -> int:
+        return bisect_left(self.starts, line) - 1
+
+    def place(self, line: int, column: int | None = None) -> str:
+        at = self.table_at(line)
+        return self.tables[at].place(int(line) - self.starts[at], column)
+
+
+@dataclass
+class TimeTexts:
+    """The distinct times of each batch. They are read together at the end, when all are known."""
+
+    lines: Lines
+    roles: list[TimeRole] = field(default_factory=list)
+    """One for each table."""
+    _texts: list[pa.Array] = field(default_factory=list)
+    _first_lines: list[Ints] = field(default_factory=list)
+    _count: int = 0
+
+    def add(self, table: Table, batch: Batch, lines: Ints) -> tuple[Ints, Ints]:
+        """A code for each row, and the rows whose time is blank."""
+        role = self.roles[-1]
+        codes, parts = _distinct(table, batch, role.columns)
+        parts = [pc.utf8_trim_whitespace(part) for part in parts]
+        texts = parts[0]
+        if len(parts) > 1:
+            whole = (pc.replace_substring_regex(part, r"^([0-9]+)\.0$", r"\1") for part in parts)
+            pieces = [
+                piece for (mark, _), part in zip(role.parts, whole, strict=True) for piece in (mark, part)
+            ]
+            texts = pc.if_else(pc.equal(texts, ""), "", pc.binary_join_element_wise(*pieces, role.ending, ""))
+        first_lines = np.zeros(len(texts), dtype=np.int64)
+        first_lines[codes[::-1]] = lines[::-1]
+        blank = pc.equal(texts, "").to_numpy(zero_copy_only=False)
+        self._texts.append(texts)
+        self._first_lines.append(first_lines)
+        self._count += len(texts)
+        return codes + (self._count - len(texts)), np.flatnonzero(blank[codes] if blank.any() else [])
+
+    def read(self, dialect: Dialect, regular: bool) -> "TimeColumn":
+        encoded = pa.concat_arrays(self._texts).dictionary_encode()
+        codes = encoded.indices.to_numpy()
+        first_lines = np.zeros(len(encoded.dictionary), dtype=np.int64)
+        first_lines[codes[::-1]] = np.concatenate(self._first_lines)[::-1]
+        table, role = self.lines.tables[0], self.roles[0]
+        named_date = "date" in name_key(table.columns[role.columns[0]])
+        values = read_times(
+            encoded.dictionary,
+            dialect.date_format,
+            lambda at: self.place(first_lines[at]),
+            named_date=named_date,
+            regular=regular,
+        )
+        return TimeColumn(self, encoded.dictionary, codes, values)
+
+    def place(self, line: int) -> str:
+        return self.lines.place(line, self.roles[self.lines.table_at(line)].columns[0])
+
+
+@dataclass(frozen=True)
+class TimeColumn:
+    """The times that the codes of `TimeTexts.add` stand for: `times.values[distinct[code]]`."""
+
+    source: TimeTexts
+    texts: pa.Array
+    distinct: Ints
+    times: TimeValues
+
+    def text(self, code: int) -> str:
+        return str(self.texts[int(self.distinct[code])].as_py())
+
+    def complaint(self, code: int, line: int) -> str:
+        return f"{self.source.place(line)}: {self.times.complaint(self.text(code))}"
+
+
+def _distinct(table: Table, batch: Batch, columns: list[int]) -> tuple[Ints, list[pa.Array]]:
+    """A code for each row, in order of first appearance, and each column's text for each code."""
+    codes, texts = _encoded(table, batch, columns[0])
+    parts = [texts]
+    for column in columns[1:]:
+        more, texts = _encoded(table, batch, column)
+        pairs = pa.array(codes.astype(np.int64) * len(texts) + more).dictionary_encode()
+        earlier, later = np.divmod(pairs.dictionary.to_numpy(), len(texts))
+        codes, parts = pairs.indices.to_numpy(), [*(part.take(earlier) for part in parts), texts.take(later)]
+    return codes, parts
+
+
+def _encoded(table: Table, batch: Batch, column: int) -> tuple[Ints, pa.Array]:
+    cells = batch.cells[column]
+    is_coded = pa.types.is_dictionary(cells.type)
+    try:
+        encoded = (cells.indices if is_coded else cells).dictionary_encode(null_encoding="encode")
+    except pa.ArrowNotImplementedError:
+        encoded, is_coded = as_text(cells).dictionary_encode(), False
+    texts = as_text(cells.dictionary.take(encoded.dictionary) if is_coded else encoded.dictionary)
+    check_cell(table.place(column=column), pc.max(pc.binary_length(texts)).as_py())
+    return encoded.indices.to_numpy(), texts

@@ -1,0 +1,172 @@
+"""Where the data starts and ends among titles, a header, footnotes and a row that was cut off."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from statistics import median
+
+from gqcli.data.notes import Notes
+from gqcli.errors import InputError
+from gqcli.io.read.cells import Kind, column_kind, kind_of
+from gqcli.io.read.names import is_usual_name
+from gqcli.io.read.table import Row, check_width
+
+_TOP_ROWS = 100
+_LABEL = re.compile(
+    r"(?i)(grand |sub)?totals?:?$|sum:?$|(source|note|generated|exported|printed)s?\b.*[: ]|[#*©]"
+)
+_UNIT_OR_RULE = re.compile(r"\(.*\)|\[.*\]|[-=+: ]*")
+
+
+@dataclass(frozen=True)
+class Top:
+    """The names of the columns, blank if there is no header; their kinds; and the first line of data."""
+
+    columns: list[str]
+    kinds: list[Kind]
+    first_line: int
+    has_header: bool
+
+    def holds(self, cells: list[str], kind: Kind) -> bool:
+        """Whether a column of that kind has a cell of that kind."""
+        return any(
+            expected is kind is kind_of(cell) for expected, cell in zip(self.kinds, cells, strict=False)
+        )
+
+    def is_data(self, cells: list[str]) -> bool:
+        return self.holds(cells, Kind.DATE if Kind.DATE in self.kinds else Kind.NUMBER)
+
+    def is_filler(self, cells: list[str]) -> bool:
+        """An empty row, a comment, or the header again, as in files that were joined end to end."""
+        if len(self.columns) == 1 and cells == [""]:
+            return False
+        first = cells[0].lstrip("\ufeff").strip() if cells else ""
+        if not first:
+            return not _filled(cells)
+        if first == self.columns[0]:
+            return [cell.strip() for cell in cells[1:]] == self.columns[1:]
+        return first.startswith("# ") and not self.is_data(cells)
+
+
+def find_top(name: str, rows: list[Row]) -> Top:
+    """The header is the row above the data that names the most columns."""
+    filled = [(line, cells) for line, cells in rows[: 20 * _TOP_ROWS] if _filled(cells)][:_TOP_ROWS]
+    if not filled:
+        raise InputError(f"{name}: the file is empty.")
+    check_width(name, max(len(cells) for _, cells in filled))
+    body = _body([cells for _, cells in filled])
+    width = Counter(map(len, body)).most_common(1)[0][0]
+    kinds = [column_kind(cells[at] for cells in body if at < len(cells)) for at in range(width)]
+    bare = Top([""] * width, kinds, filled[0][0], has_header=False)
+    is_data = [bare.is_data(cells) for _, cells in filled]
+    start = next((at for at in range(len(filled)) if all(is_data[at : at + 3])), len(filled))
+    header = max(range(min(start + 1, len(filled))), key=lambda at: (_header_score(filled[at][1], bare), at))
+    if not _header_score(filled[header][1], bare)[0]:
+        first = next((at for at, (_, cells) in enumerate(filled) if is_data[at]), 0)
+        return Top(bare.columns, kinds, filled[first][0], has_header=False)
+    columns = [cell.strip() for cell in filled[header][1]]
+    columns[0] = columns[0].removeprefix("# ")
+    if not any(_filled(cells[len(columns) :]) for cells in body[:1]) or width != len(columns) + 1:
+        kinds = (kinds + [Kind.BLANK] * len(columns))[: len(columns)]
+    elif kinds[0] is not Kind.DATE and all(cells[0] == str(at + 1) for at, cells in enumerate(body[:3])):
+        columns.insert(0, "")  # R writes row numbers with no name above them.
+    last = header + 1 if header + 1 < len(filled) and _is_subtitle(filled[header + 1][1], bare) else header
+    return Top(columns, kinds, filled[last][0] + 1, has_header=True)
+
+
+def without_footnotes(name: str, rows: list[Row], top: Top, notes: Notes) -> list[Row]:
+    """Drop the notes and totals that follow the last row of data."""
+    end = len(rows)
+    while end and (not _filled(rows[end - 1][1]) or _is_note(rows, end - 1, top)):
+        end -= 1
+    if dropped := [line for line, cells in rows[end:] if _filled(cells)]:
+        notes.detail(f"{name}: line {dropped[0]} and those after it are notes, not data.")
+    return rows[:end]
+
+
+def is_cut_off(rows: list[Row], top: Top) -> bool:
+    """Whether a last row that has no line end is visibly unfinished."""
+    cells, above = rows[-1][1], [cells for _, cells in rows[-21:-1] if top.is_data(cells)]
+    if not above or not _filled(cells) or _LABEL.match(cells[0]):
+        return False
+    if len(cells) < min(map(len, above)):
+        return _filled(rows[-2][1]) > 0 and (top.is_data(cells) or " " not in cells[0].strip())
+    at = len(cells) - 1
+    last, earlier = cells[at].strip(), [row[at].strip() for row in above if at < len(row) and row[at].strip()]
+    if not last or not earlier:
+        return False
+    if kind_of(earlier[-1]) is not Kind.NUMBER:
+        return len(earlier) > 2 and len(set(map(len, earlier))) == 1 and len(last) < len(earlier[0])
+    return _is_cut_number(last, earlier)
+
+
+def _is_cut_number(last: str, earlier: list[str]) -> bool:
+    """It stops at a mark, lacks the decimals that all others have, or has lost digits that all others have."""
+    if re.fullmatch(r"-?[0-9]+([.,]|[.0-9]*[eE][-+]?)", last):
+        return True
+    if len(earlier) < 3 or not all(
+        re.fullmatch(r"[0-9]{1,30}([.,][0-9]+)?", cell) for cell in [last, *earlier]
+    ):
+        return False
+    decimals = [len(re.sub(r"^[0-9]+.?", "", cell)) for cell in [*earlier, last]]
+    fixed = len(set(decimals[:-1])) == 1 and any(cell.endswith("0") for cell in earlier)
+    if fixed and decimals[-1] < decimals[0] and last != "0":
+        return True
+    *before, value = (float(cell.replace(",", ".")) for cell in [*earlier, last])
+    swing = max(before) - min(before)
+    return not decimals[-1] and 0 < 5 * value < median(before) and min(before) - value > swing
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(1 for cell in cells if cell.strip())
+
+
+def _body(rows: list[list[str]]) -> list[list[str]]:
+    """The rows that look most like data: those with a date, or else those with a number."""
+    for kind in (Kind.DATE, Kind.NUMBER):
+        holding = [cells for cells in rows if any(kind_of(cell) is kind for cell in cells[:50])]
+        if len(holding) > (len(rows) / 4 if kind is Kind.DATE and len(rows) > 12 else 0):
+            return holding
+    return rows[-1:]
+
+
+def _header_score(cells: list[str], bare: Top) -> tuple[int, int]:
+    """How many columns the row names, and how many of those names are usual; zero if it is no header."""
+    pairs = [(kind, cell) for kind, cell in zip(bare.kinds, cells, strict=False) if kind is not Kind.BLANK]
+    named = [(kind, cell) for kind, cell in pairs if cell.strip()]
+    usual = sum(is_usual_name(cell) for _, cell in named)
+    unlike = sum(kind_of(cell) not in (kind, Kind.BLANK) for kind, cell in named)
+    all_text = not {Kind.DATE, Kind.NUMBER} & set(bare.kinds)
+    columns = sum(kind is not Kind.BLANK for kind in bare.kinds)
+    is_title = len(named) < min(columns, 2) and bool(cells[0].strip())
+    if is_title or bare.holds(cells, Kind.DATE) or not (unlike or all_text):
+        return 0, 0
+    if bare.holds(cells, Kind.NUMBER) and not usual and kind_of(cells[0]) is bare.kinds[0]:
+        return 0, 0
+    return len(named) + usual, sum(kind_of(cell) is Kind.TEXT for _, cell in named)
+
+
+def _is_subtitle(cells: list[str], bare: Top) -> bool:
+    """A row of units or of dashes under the header."""
+    if bare.is_data(cells) or bare.holds(cells, Kind.NUMBER):
+        return False
+    undated = any(
+        kind is Kind.DATE and not cell.strip() for kind, cell in zip(bare.kinds, cells, strict=False)
+    )
+    return undated or (len(cells) > 1 and all(_UNIT_OR_RULE.fullmatch(cell.strip()) for cell in cells))
+
+
+def _is_note(rows: list[Row], at: int, top: Top) -> bool:
+    cells = rows[at][1]
+    label = next(cell.strip() for cell in cells if cell.strip())
+    if top.holds(cells, Kind.DATE) and not (_LABEL.match(label) and label.endswith(":")):
+        return False
+    if kind_of(label) is not Kind.TEXT:
+        return False
+    has_number = top.holds(cells, Kind.NUMBER)
+    if _LABEL.match(label):
+        return Kind.DATE in top.kinds or not has_number or label[0].isalpha()
+    after_gap = any(not _filled(earlier) for _, earlier in rows[max(at - 5, 0) : at])
+    if after_gap and (Kind.DATE in top.kinds or not has_number):
+        return True
+    return not has_number and (_filled(cells) < min(len(top.columns), 2) or label.count(" ") > 2)

@@ -1,0 +1,200 @@
+"""Which column is the time, the id and the level."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from gqcli.data.layout import Layout
+from gqcli.errors import InputError, UsageError
+from gqcli.io.read import names
+from gqcli.io.read.cells import Kind, column_kind
+from gqcli.io.read.names import Names, name_key, with_usual_name
+from gqcli.io.read.table import Table
+from gqcli.io.read.times import are_coded_dates
+
+Field = tuple[str, str]
+"""An option without its dashes, and the column that it named: ("inflow", "rain")."""
+
+
+@dataclass(frozen=True)
+class TimeRole:
+    """The columns that make up a time, each after the text that joins it to those before. None: row order."""
+
+    parts: tuple[tuple[str, int], ...] = ()
+    ending: str = ""
+
+    @property
+    def columns(self) -> list[int]:
+        return [column for _, column in self.parts]
+
+
+@dataclass(frozen=True)
+class Roles:
+    time: TimeRole
+    series: list[int]
+    levels: list[int]
+    others: dict[Field, int]
+
+
+class Picker:
+    """Hands out a table's columns, each once."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.free = list(range(len(table.columns)))
+
+    @cached_property
+    def kinds(self) -> list[Kind]:
+        rows = self.table.sample
+        return [
+            column_kind(row[at] for row in rows if at < len(row)) for at in range(len(self.table.columns))
+        ]
+
+    def take(self, columns: list[int]) -> list[int]:
+        taken = set(columns)
+        self.free = [column for column in self.free if column not in taken]
+        return columns
+
+    def named(self, option: str, *titles: str) -> list[int]:
+        return self.take(list(dict.fromkeys(self.table.find(option, title) for title in titles)))
+
+    def of_kind(self, *kinds: Kind) -> list[int]:
+        return [column for column in self.free if self.kinds[column] in kinds]
+
+    def usual(self, usual: Names, *kinds: Kind) -> list[int]:
+        return with_usual_name(self.table.columns, self.of_kind(*kinds) if kinds else self.free, usual)
+
+    def only(self, columns: list[int], option: str, what: str) -> list[int]:
+        if len(columns) > 1:
+            raise InputError(
+                f"{self.table.name}: {what} can be any of {self.table.titles(columns)}. Name it with {option}."
+            )
+        return self.take(columns)
+
+    def numbers(self) -> list[int]:
+        """The free columns of numbers, but for an index column with no name."""
+        columns = self.of_kind(Kind.NUMBER)
+        titles = self.table.columns
+        return [at for at in columns if titles[at] and not _is_index_name(titles[at])] or columns
+
+
+def find_roles(table: Table, layout: Layout, fields: list[Field]) -> Roles:
+    """The columns that the options name; then, of the rest, those that their names or cells give away."""
+    picker = Picker(table)
+    others = {(option, title): picker.named(f"--{option}", title)[0] for option, title in fields}
+    levels, series = picker.named("--level", *layout.level), picker.named("--series", *layout.series)
+    time = find_time(picker, layout.time, names.TIME, needs_number=not levels and not layout.net)
+    if clash := sorted(set(time.columns + series) & set(levels)):
+        raise UsageError(f"{table.place(column=clash[0])}: the level cannot also be the time or the id.")
+    series = series or find_series(picker, time)
+    levels = levels or picker.only(picker.usual(names.LEVEL), "--level", "the level")
+    if not levels and not layout.net:
+        blank = [column for column in picker.of_kind(Kind.BLANK) if table.columns[column]]
+        levels = picker.only(picker.numbers() or blank, "--level", "the level")
+        if not levels:
+            raise InputError(
+                f"{table.name}: none of the columns {table.titles(range(len(table.columns)))} holds numbers to use "
+                "as the level. Name it with --level, or pass --delimiter."
+            )
+    return Roles(time, series, levels, others)
+
+
+def find_time(picker: Picker, title: str | None, usual: Names, needs_number: bool) -> TimeRole:
+    if title:
+        first = picker.named("--time", title)[0]
+    else:
+        dated = picker.of_kind(Kind.DATE)
+        found = picker.usual(usual, Kind.DATE) or dated or _numbered_time(picker, usual, needs_number)
+        if not picker.only(found, "--time", "the time"):
+            _refuse_unread_dates(picker)
+            return TimeRole()
+        first = found[0]
+    if picker.kinds[first] is Kind.TIME_OF_DAY and len(dated := picker.of_kind(Kind.DATE)) == 1:
+        return TimeRole((("", picker.take(dated)[0]), (" ", first)))
+    if name_key(picker.table.columns[first]) == "year" and picker.kinds[first] is not Kind.DATE:
+        parts = _calendar_parts(picker, first)
+    else:
+        parts = [("", first)]
+    return _with_time_of_day(picker, parts)
+
+
+def find_series(picker: Picker, time: TimeRole, may_count_rows: bool = True) -> list[int]:
+    """A column with a usual name, but not a row number. With no header, the one column of text."""
+    if not picker.table.has_header:
+        return picker.only(picker.of_kind(Kind.TEXT), "--series", "the id")
+    found = picker.usual(names.SERIES)
+    times = picker.table.cells(time.columns[0]) if time.parts else []
+    if may_count_rows and len(found) == 1 and name_key(picker.table.columns[found[0]]) == "id":
+        ids = picker.table.cells(found[0])
+        if len(set(ids)) == len(ids) > 2 and (len(set(times)) > 1 or not times):
+            picker.take(found)
+            return find_series(picker, time)
+    return picker.only(found, "--series (repeat it for a compound id)", "the id")
+
+
+def _numbered_time(picker: Picker, usual: Names, needs_number: bool) -> list[int]:
+    table = picker.table
+    spare = len(picker.of_kind(Kind.NUMBER, Kind.BLANK)) > needs_number
+    years = [column for column in picker.of_kind(Kind.NUMBER) if name_key(table.columns[column]) == "year"]
+    coded = [column for column in picker.of_kind(Kind.NUMBER) if are_coded_dates(table.cells(column)[:50])]
+    named = picker.usual(usual[:1]) or years or picker.usual(usual, Kind.NUMBER, Kind.BLANK)
+    if not spare:
+        return [column for column in named if picker.kinds[column] is not Kind.NUMBER]
+    if len(named) > 1:
+        named = [column for column in named if picker.kinds[column] is not Kind.TIME_OF_DAY] or named
+    if named or table.has_header:
+        return named or [column for column in coded if column not in picker.usual(names.LEVEL + names.SERIES)]
+    return coded or [column for column in picker.numbers()[:1] if _rises(table.cells(column)[:3])]
+
+
+def _calendar_parts(picker: Picker, year: int) -> list[tuple[str, int]]:
+    keys = {name_key(picker.table.columns[column]): column for column in picker.free}
+    for pattern in ({"month": "-", "day": "-"}, {"week": "-W"}, {"month": "-"}, {"quarter": "-Q"}):
+        if all(key in keys for key in pattern):
+            picker.take([keys[key] for key in pattern])
+            # The cells may already hold the letter, as in Q1 and W03.
+            lettered = {key: picker.kinds[keys[key]] is Kind.TEXT for key in pattern}
+            return [
+                ("", year),
+                *(("-" if lettered[key] else mark, keys[key]) for key, mark in pattern.items()),
+            ]
+    return [("", year)]
+
+
+def _with_time_of_day(picker: Picker, parts: list[tuple[str, int]]) -> TimeRole:
+    """Add a column of times of day, or of hours and minutes, to whole dates."""
+    cells = picker.table.cells(parts[0][1])[:50]
+    is_day = len(parts) == 3 or picker.kinds[parts[0][1]] is Kind.DATE or are_coded_dates(cells)
+    if not is_day or any(":" in cell for cell in cells):
+        return TimeRole(tuple(parts))
+    times = picker.usual(names.TIME, Kind.TIME_OF_DAY) or picker.of_kind(Kind.TIME_OF_DAY)
+    if len(times) == 1:
+        return TimeRole((*parts, (" ", picker.take(times)[0])))
+    keys = {name_key(picker.table.columns[column]): column for column in picker.of_kind(Kind.NUMBER)}
+    if "hour" not in keys:
+        return TimeRole(tuple(parts))
+    clock = [
+        (mark, picker.take([keys[key]])[0]) for key, mark in (("hour", " "), ("minute", ":")) if key in keys
+    ]
+    return TimeRole((*parts, *clock), ":00")
+
+
+def _refuse_unread_dates(picker: Picker) -> None:
+    """Row order would be a silent misread of a file whose times are in a form that we do not know."""
+    for column in picker.of_kind(Kind.TEXT, Kind.TIME_OF_DAY):
+        key = name_key(picker.table.columns[column])
+        if key.endswith(("date", "time")) or any(key in group for group in names.TIME):
+            raise InputError(
+                f"{picker.table.place(column=column)}: these do not read as dates. Pass --time and --date-format."
+            )
+
+
+def _is_index_name(title: str) -> bool:
+    return title.startswith("Unnamed: ") or title in ("index", "#")
+
+
+def _rises(cells: list[str]) -> bool:
+    try:
+        return all(float(a.replace(",", ".")) < float(b.replace(",", ".")) for a, b in pairwise(cells))
+    except ValueError:
+        return False

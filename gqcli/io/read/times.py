@@ -1,0 +1,198 @@
+"""A whole column of times. Each distinct text is read once, and the column settles what one text cannot."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gqcli.arrays import Floats, Ints, Mask
+from gqcli.data.clock import Times
+from gqcli.data.duration import DAY, MINUTE, SECOND
+from gqcli.errors import InputError, UsageError
+from gqcli.io.read.dates import ORDERS, is_date, split_stamp
+from gqcli.io.read.table import quoted
+
+_PLAIN = r"^[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?$"
+_ISO = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{2}:[0-9]{2}(:[0-9]{2}(\.[0-9]{1,6})?)?)?$"
+_NONE = np.iinfo(np.int64).min
+_EPOCH = datetime(1970, 1, 1)
+_SPREADSHEET_EPOCH = 25_569
+"""1 January 1970 as a spreadsheet counts days."""
+
+
+@dataclass(frozen=True)
+class TimeValues:
+    """For each distinct text: microseconds as the clock showed them, or a plain number."""
+
+    values: Times
+    unread: Mask
+    offsets: Ints | None = None
+    """Minutes ahead of UTC, if the times have offsets."""
+
+    @property
+    def are_dates(self) -> bool:
+        return bool(self.values.dtype == np.int64)
+
+    def complaint(self, text: str) -> str:
+        """What to say about a text that is `unread`."""
+        if not text:
+            return "the time is blank. Fill it in, or delete the row."
+        if not self.are_dates:
+            return f"{quoted(text)} is not a date or a number. Correct it, or pass --date-format."
+        return f"{quoted(text)} is not a date like the others. Correct it, or pass --date-format."
+
+
+def read_times(
+    texts: pa.Array, date_format: str | None, place: Callable[[int], str], *, named_date: bool, regular: bool
+) -> TimeValues:
+    """Read distinct, trimmed texts. `place` says where one is; `regular` lets spacing tell day from month."""
+    if date_format:
+        return _by_format(texts.to_pylist(), date_format)
+    is_plain = pc.match_substring_regex(texts, _PLAIN)
+    if pc.sum(is_plain, min_count=0).as_py() > len(texts) / 2:
+        numbers = pc.replace_substring(pc.if_else(is_plain, texts, "nan"), ",", ".").cast(pa.float64())
+        return _from_numbers(texts, numbers.to_numpy(), named_date)
+    if len(texts) and pc.all(pc.match_substring_regex(texts, _ISO)).as_py():
+        try:
+            return TimeValues(
+                texts.cast(pa.timestamp("us")).cast(pa.int64()).to_numpy(), np.zeros(len(texts), bool)
+            )
+        except pa.ArrowInvalid:
+            pass
+    written = texts.to_pylist()
+    days, micros, offsets = _stamps(written)
+    return _joined(days[:, _order(days, written, place, regular)], micros, offsets)
+
+
+def are_coded_dates(cells: list[str]) -> bool:
+    """Whether numbers read as 20240113 or as rising epoch seconds."""
+    numbers = [cell for cell in cells if cell]
+    if not numbers or not all(re.fullmatch("[0-9]{8,14}", cell) for cell in numbers):
+        return False
+    if all(cell[:2] in ("19", "20") and is_date(cell) for cell in numbers):
+        return True
+    values = np.array(numbers, dtype=float)
+    steps = np.diff(values)
+    return (
+        len(steps) > 1
+        and bool(_epoch_unit(values))
+        and values.min() > 9e8
+        and bool((steps > 0).all() or (steps < 0).all())
+    )
+
+
+def _from_numbers(texts: pa.Array, numbers: Floats, named_date: bool) -> TimeValues:
+    """Plain numbers, unless they are 20240113, 202401, epoch times, or a spreadsheet's days under "date"."""
+    unread = ~(np.abs(numbers) < 1e100)
+    known = numbers[~unread]
+    if not len(known):
+        return TimeValues(np.zeros(len(numbers)), unread)
+    typical = float(np.median(known))
+    months = known % 100
+    if 190_000 < known.min() <= known.max() < 210_000 and np.isin(months, np.arange(1, 13)).all():
+        texts = pc.replace_substring_regex(texts, "^(....)(..)$", r"\1-\2")
+    if any(1900 <= typical / 10**digits < 2100 for digits in (2, 4, 8, 10)):
+        days, micros, offsets = _stamps(texts.to_pylist())
+        if np.mean(days[:, 0] != _NONE) > 0.9 or (named_date and (days[:, 0] != _NONE).any()):
+            return _joined(days[:, 0], micros, offsets)
+    numbers = np.where(unread, typical, numbers)
+    if unit := _epoch_unit(known):
+        return TimeValues(np.rint(numbers * unit).astype(np.int64), unread)
+    if named_date and _SPREADSHEET_EPOCH < known.min() <= known.max() < 73_050:
+        return TimeValues(np.rint((numbers - _SPREADSHEET_EPOCH) * 86_400).astype(np.int64) * SECOND, unread)
+    return TimeValues(numbers, unread)
+
+
+def _epoch_unit(numbers: Floats) -> float | None:
+    """Microseconds in the unit that puts every number between 1973 and 2100."""
+    units = (1e6, 1e3, 1, 1e-3)
+    return next(
+        (unit for unit in units if 1e14 <= numbers.min() * unit <= numbers.max() * unit < 4.1e15), None
+    )
+
+
+def _stamps(texts: list[str]) -> tuple[Ints, Ints, Ints]:
+    """(texts x orders) days, microseconds into the day, and offsets; `_NONE` where there is none."""
+    parts = np.full((len(texts), len(ORDERS) + 2), _NONE)
+    for at, text in enumerate(texts):
+        if stamp := split_stamp(text):
+            parts[at] = [_NONE if part is None else part for part in (*stamp[0], *stamp[1:])]
+    return parts[:, :-2], parts[:, -2], parts[:, -1]
+
+
+def _joined(days: Ints, micros: Ints, offsets: Ints) -> TimeValues:
+    """Times with an offset cannot be compared with times without one, so the fewer are unread."""
+    unread, has_offset = days == _NONE, offsets != _NONE
+    values = np.where(unread, 0, days) * DAY + np.where(unread, 0, micros)
+    if has_offset.sum() <= (~unread).sum() / 2:
+        return TimeValues(values, unread | has_offset)
+    return TimeValues(values, unread | ~has_offset, np.where(has_offset, offsets, 0))
+
+
+def _order(days: Ints, texts: list[str], place: Callable[[int], str], regular: bool) -> int:
+    """The order that reads the most dates; among equals, the one that spaces them evenly."""
+    valid = days != _NONE
+    counts = valid.sum(axis=0)
+    best = int(counts.argmax())
+    against = np.flatnonzero(valid[:, :2].any(axis=1) & ~valid[:, best])
+    if len(against) > 1 or (len(against) and counts[0] == counts[1]):
+        other = texts[int(np.argmax(valid[:, best] & ~valid[:, int(valid[against[0]].argmax())]))]
+        raise InputError(
+            f"{place(against[0])}: {quoted(texts[against[0]])} and {quoted(other)} have day and month in "
+            "different orders. Write all dates one way, or pass --date-format."
+        )
+    rivals = [at for at in np.flatnonzero(counts == counts[best]) if (days[:, at] != days[:, best]).any()]
+    if not rivals:
+        return best
+    evenness = {at: _evenness(days[valid[:, at], at]) for at in (best, *rivals)}
+    first, second = sorted(evenness, key=lambda at: -evenness[at])[:2]
+    if regular and evenness[first] >= 0.75 and evenness[first] > evenness[second]:
+        return int(first)
+    at = int(np.argmax((days[:, first] != days[:, second]) & valid[:, first] & valid[:, second]))
+    readings = [np.datetime64(int(days[at, order]), "D") for order in (first, second)]
+    formats = [_format_like(texts[at], ORDERS[order]) for order in (first, second)]
+    raise InputError(
+        f"{place(at)}: {texts[at]} can be {readings[0]} or {readings[1]}. Pass --date-format {formats[0]} or {formats[1]}."
+    )
+
+
+def _evenness(days: Ints) -> float:
+    """The share of gaps that are the commonest one, with all months taken as equally long."""
+    gaps = np.diff(np.unique(days))
+    months = np.rint(gaps / 30.44)
+    gaps = np.where((months > 0) & (np.abs(gaps - 30.44 * months) < 3), -months, gaps)
+    return float(np.unique(gaps, return_counts=True)[1].max() / len(gaps)) if len(gaps) else 0.0
+
+
+def _format_like(text: str, order: str) -> str:
+    mark = next((letter for letter in text if letter in "-/."), "/")
+    year = "Y" if re.search("[0-9]{4}", text) else "y"
+    return mark.join(f"%{part}" for part in order.replace("y", year))
+
+
+def _by_format(texts: list[str], date_format: str) -> TimeValues:
+    """A text that does not fit the format is read in its order of day and month, so one format serves two files."""
+    try:
+        datetime.strptime(datetime(2001, 2, 3).astimezone().strftime(date_format), date_format)
+        fields = re.findall("%([dmyYbBjs])", date_format)
+    except (ValueError, re.error):
+        fields = []
+    if not fields:
+        raise UsageError(f"--date-format {quoted(date_format)} is not a format. Write it like %d/%m/%Y.")
+    order = {"d": 0, "y": 2}.get(fields[0], 1)
+    days, micros, offsets = _stamps(texts)
+    day = days[:, order]
+    for at, text in enumerate(texts):
+        try:
+            moment = datetime.strptime(text, date_format)
+        except ValueError:
+            continue
+        day[at], micros[at] = divmod((moment.replace(tzinfo=None) - _EPOCH) // timedelta(microseconds=1), DAY)
+        ahead = moment.utcoffset()
+        if ahead is not None:
+            offsets[at] = ahead // timedelta(microseconds=MINUTE)
+    return _joined(day, micros, offsets)

@@ -1,0 +1,129 @@
+"""Excel and OpenDocument workbooks, read by calamine. Formulas give their saved values; nothing is run."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time
+from typing import IO, Any
+
+from gqcli import limits
+from gqcli.data.layout import Dialect
+from gqcli.data.notes import Notes
+from gqcli.errors import InputError
+from gqcli.io.read.cells import Kind, kind_of
+from gqcli.io.read.margins import find_top, without_footnotes
+from gqcli.io.read.table import SAMPLE_ROWS, Batch, Row, Table, batch_of_rows, quoted
+from gqcli.io.read.unpack import DAMAGE, damaged, open_zip
+
+_CLEAR = "Delete the stray cells far from the table, or save it as CSV."
+
+
+def is_workbook(name: str, stream: IO[bytes]) -> bool:
+    """Whether a zip archive or compound file is a workbook. One that is too large is refused."""
+    if stream.read(2) != b"PK":
+        size = stream.seek(0, io.SEEK_END)
+        limits.check(f"{name}: the size in bytes", size, limits.WHOLE_FILE_BYTES, "Save it as CSV.")
+        return True
+    archive = open_zip(name, stream)
+    if not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
+        return False
+    size = sum(member.file_size for member in archive.infolist())
+    limits.check(f"{name}: the unpacked size in bytes", size, limits.WHOLE_FILE_BYTES, "Save it as CSV.")
+    try:
+        area = max(_areas(archive), default=0)
+    except (*DAMAGE, ValueError) as error:
+        raise damaged(name, error) from None
+    limits.check(f"{name}: the number of cells that a sheet spans", area, limits.SHEET_CELLS, _CLEAR)
+    return True
+
+
+def workbook_table(name: str, stream: IO[bytes], dialect: Dialect, notes: Notes) -> Table:
+    """The sheet that was asked for, or else the first visible one that holds a table of numbers."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    stream.seek(0)
+    try:
+        book = CalamineWorkbook.from_filelike(stream)
+        visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        titles = [_named(name, book.sheet_names, dialect.sheet)] if dialect.sheet else visible
+        sheets = ((title, _rows(book.get_sheet_by_name(title))) for title in titles)
+        first = next(sheets, ("", []))
+        title, rows = (
+            first if _has_data(first[1]) else next((each for each in sheets if _has_data(each[1])), first)
+        )
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # A panic in calamine is not an Exception.
+        raise damaged(name, error) from None
+    if len(titles) > 1:
+        notes.hint(f"{name} has {len(titles)} sheets, and {quoted(title)} was read. Pass --sheet to choose.")
+    top = find_top(name, rows)
+    rows = without_footnotes(name, [row for row in rows if row[0] >= top.first_line], top, notes)
+    rows = [row for row in rows if not top.is_filler(row[1])]
+
+    def batches(wanted: list[int]) -> Iterator[Batch]:
+        yield batch_of_rows(rows, wanted, len(top.columns))
+
+    return Table(name, top.columns, [cells for _, cells in rows[:SAMPLE_ROWS]], batches, top.has_header)
+
+
+def _areas(archive: zipfile.ZipFile) -> Iterator[int]:
+    """Rows times columns of each sheet. Calamine allocates all of it, however few cells are filled."""
+    for path in archive.namelist():
+        if path.startswith("xl/") and path.endswith(".xml"):
+            xml = archive.read(path)
+            filled = re.findall(
+                rb"""[<:]c\s[^<>]{0,200}?\br=["']([A-Za-z]{1,7})([0-9]{1,10})["'][^<>/]*>""", xml
+            )
+            columns = (_column_number(letters) for letters in {letters for letters, _ in filled})
+            yield max(columns, default=0) * max((int(row) for _, row in filled), default=0)
+        elif path == "content.xml":
+            yield _ods_area(archive.read(path))
+
+
+def _ods_area(xml: bytes) -> int:
+    row = column = rows = columns = 0
+    for tag, attributes in re.findall(rb"<table:table(-row|-cell|)\b(?!-)([^<>]*)>", xml):
+        repeated = re.search(rb"""-repeated=["']([0-9]{1,18})""", attributes)
+        count = int(repeated[1]) if repeated else 1
+        if tag == b"-cell":
+            column += count
+            if b"value-type" in attributes:
+                rows, columns = max(rows, row), max(columns, column)
+        else:
+            row, column = row + count if tag else 0, 0
+    return rows * columns
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
+
+
+def _named(name: str, titles: list[str], wanted: str) -> str:
+    numbered = {str(at + 1): title for at, title in enumerate(titles)}
+    spellings = numbered | {title.casefold(): title for title in titles}
+    if wanted.casefold() not in spellings:
+        raise InputError(
+            f"{name}: there is no sheet {quoted(wanted)}. The sheets are {', '.join(map(quoted, titles))}."
+        )
+    return spellings[wanted.casefold()]
+
+
+def _rows(sheet: Any) -> list[Row]:
+    first_line = sheet.start[0] + 1 if sheet.start else 1
+    return [
+        (line, [_text(cell) for cell in cells]) for line, cells in enumerate(sheet.to_python(), first_line)
+    ]
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else repr(cell)
+    if isinstance(cell, datetime) and cell.time() == time():
+        return str(cell.date())
+    return str(cell)
+
+
+def _has_data(rows: list[Row]) -> bool:
+    return sum(any(kind_of(cell) is Kind.NUMBER for cell in cells[:50]) for _, cells in rows[:100]) > 1
