@@ -1,0 +1,96 @@
+"""The quantiles of the net input at every horizon, as if there were no walls."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gqcli.arrays import Floats, Ints, Mask
+from gqcli.data.panel import Panel
+from gqcli.forecasting.local.centre import fit_centre
+from gqcli.forecasting.local.memory import recall
+from gqcli.forecasting.local.moves import Moves, read_moves
+from gqcli.forecasting.local.scores import MIDDLE, STUDENT
+from gqcli.forecasting.local.season import LEAST_CYCLES
+from gqcli.forecasting.local.spread import fit_spread
+from gqcli.forecasting.local.trials import trials_at
+from gqcli.forecasting.local.volatility import gauge
+
+RATIO = 10**0.5
+INHERITED = 0.5
+"""The number of independent errors that the previous knot's answer is worth."""
+UNSURE = 4.0
+FEW_LEVELS = 6
+"""With fewer, the spread also leans on the size of the level."""
+
+
+@dataclass(frozen=True)
+class Fan:
+    quantiles: Floats
+    """(series x horizon x scores)."""
+    busy: Floats
+    """(series x horizon): the variance of each single step, as a multiple of the first's."""
+
+    def select(self, rows: Mask | Ints | slice) -> "Fan":
+        return Fan(self.quantiles[rows], self.busy[rows])
+
+
+def fan_of(panel: Panel, horizon: int, periods: Sequence[float]) -> Fan:
+    """Fit at a few horizons, the knots, and interpolate. No knot depends on the ones after it."""
+    width = panel.level.shape[1]
+    knots = _knots(horizon)
+    periods = [period for period in periods if width >= LEAST_CYCLES * period]
+    ahead = max(horizon, min(knots[-1], width))
+    moves = read_moves(panel)
+    drivers = [*panel.inflows.values(), *panel.outflows.values(), *panel.covariates.values()]
+    memory = recall(moves, drivers, periods, ahead)
+    volatility = gauge(moves, memory, periods, ahead)
+
+    coefficients = np.zeros((len(panel), len(memory.penalties) + len(periods)))
+    coefficients[:, len(memory.penalties) :] = 1
+    spread = np.tile(STUDENT, (len(panel), 1))
+    fits = []
+    for steps in knots:
+        if steps < width:
+            trials = trials_at(steps, moves, memory, volatility)
+            fitted, errors = fit_centre(trials, memory, volatility)
+            own = trials.count / (trials.count + INHERITED * steps)
+            measured = fit_spread(trials, errors, volatility) / (trials.busy[:, -1:] * np.sqrt(steps))
+            coefficients = coefficients + own * (fitted - coefficients)
+            spread = spread + own * (measured - spread)
+        fits.append((coefficients, spread))
+
+    horizons = np.arange(1, horizon + 1)
+    coefficients = _between(knots, [fit[0] for fit in fits], horizons)
+    spread = _between(np.log(knots), [fit[1] for fit in fits], np.log(horizons))
+    today = np.broadcast_to(memory.features[:, None, :, -1], (len(panel), horizon, len(memory.penalties)))
+    seasons = memory.seasons[..., width : width + horizon] - memory.seasons[..., width - 1, None]
+    centre = (coefficients * np.concatenate([today, seasons.swapaxes(1, 2)], axis=2)).sum(axis=2)
+    clock = volatility.clock[:, width : width + horizon] - volatility.clock[:, width - 1, None]
+    widening = np.sqrt(clock * (1 + UNSURE * horizons / np.maximum(moves.count - 1, 4)))
+    quantiles = moves.unit[..., None] * (centre[..., None] + spread * widening[..., None])
+    quantiles += (moves.drift * horizons)[..., None] + _ignorance(panel, moves, horizons)
+    busy = np.diff(clock, prepend=0)
+    return Fan(quantiles, busy / busy[:, :1])
+
+
+def _knots(horizon: int) -> list[int]:
+    knots = [1, round(RATIO)]
+    while knots[-1] < horizon:
+        knots.append(round(RATIO ** len(knots)))
+    return knots
+
+
+def _between(knots: Sequence[float] | Floats, values: list[Floats], at: Floats | Ints) -> Floats:
+    """Linear interpolation of one (series x anything) array for each knot: (series x at x anything)."""
+    points, stacked = np.asarray(knots), np.stack(values, axis=1)
+    right = np.searchsorted(points, at).clip(1)
+    along = ((at - points[right - 1]) / (points[right] - points[right - 1]))[:, None]
+    return (1 - along) * stacked[:, right - 1] + along * stacked[:, right]
+
+
+def _ignorance(panel: Panel, moves: Moves, horizons: Ints) -> Floats:
+    """A few levels say little about their changes, so allow for changes of up to a fifth of the level."""
+    lacking = np.maximum(FEW_LEVELS - moves.count, 0) / (FEW_LEVELS - 1)
+    size = 0.2 * lacking**2 * np.fmax.reduce(panel.level, axis=1)[:, None]
+    return (size * np.sqrt(horizons))[..., None] * (STUDENT - STUDENT[MIDDLE])

@@ -1,0 +1,87 @@
+"""What was known at each past step about where the level would go."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gqcli.arrays import Floats, Singles
+from gqcli.forecasting.local.averages import TINY, average, smooth
+from gqcli.forecasting.local.moves import Moves
+from gqcli.forecasting.local.season import pattern
+
+SCALES = (1, 3, 9, 27, 81)
+"""Of the exponential averages of past changes, in steps."""
+MOMENTUM = 1 + SCALES.index(9)
+"""The feature that carries a trend forward when there is too little history to say more."""
+HARMONICS = 10
+CLIP = 4.0
+CONSTANT_PENALTY = 2.0
+LEVEL_PENALTY = 1.0
+DRIVER_PENALTY = 1.0
+DRIVER_SCALES = (1, 9)
+
+
+@dataclass(frozen=True)
+class Memory:
+    features: Singles
+    """(series x features x time): a constant, past changes, the level's excess, flows and covariates."""
+    penalties: Singles
+    """How strongly each feature is shrunk, against the others."""
+    net: Singles
+    """Cumulative net input."""
+    rest: Singles
+    """Each step's net input less its season."""
+    seasons: Singles
+    """(series x periods x time and future): cumulative seasonal net input."""
+    persistence: Singles
+    """(series x 1): the share of the recent trend that the next few steps have kept."""
+
+
+def recall(moves: Moves, drivers: Sequence[Floats], periods: Sequence[float], ahead: int) -> Memory:
+    series, width = moves.change.shape
+    inside = (moves.weight > 0).astype(np.float32)
+    rest, seasons = moves.change, np.zeros((series, len(periods), width + ahead), dtype=np.float32)
+    for index, period in enumerate(periods):
+        # A flood must not pass for a long season, nor a passing trend blur a short one.
+        calm = rest.clip(-CLIP, CLIP) if period > 7 else rest - _recent(rest, inside, 7)
+        seasons[:, index] = pattern(calm, moves.weight, period, ahead, HARMONICS)
+        rest = (rest - seasons[:, index, :width]) * inside
+
+    trends = [_recent(rest, inside, scale) * (scale <= np.maximum(9, moves.count / 3)) for scale in SCALES]
+    path = np.cumsum(rest + moves.seen_change - moves.change, axis=1)
+    excess = path - np.cumsum(path, axis=1) / np.maximum(np.cumsum(inside, axis=1), 1)
+    extras = [smooth(_centred(driver), scale) for driver in drivers for scale in DRIVER_SCALES]
+    penalties = [CONSTANT_PENALTY, *[1] * len(SCALES), LEVEL_PENALTY, *[DRIVER_PENALTY] * len(extras)]
+    return Memory(
+        features=np.stack([np.ones_like(rest), *trends, excess, *extras], axis=1),
+        penalties=np.array(penalties, dtype=np.float32),
+        net=np.cumsum(moves.change, axis=1),
+        rest=rest,
+        seasons=np.cumsum(seasons, axis=2),
+        persistence=_persistence(rest, trends[SCALES.index(3)], moves.seen * inside),
+    )
+
+
+def _recent(values: Singles, inside: Singles, scale: int) -> Singles:
+    """An exponential average that is not dragged toward zero by the start of the history."""
+    if scale == 1:
+        return values
+    return smooth(values, scale) / np.maximum(smooth(inside, scale), 0.5 if scale > 9 else 1e-3)
+
+
+def _centred(driver: Floats) -> Singles:
+    """A flow or covariate about its mean, in its own typical units. A missing value is the mean."""
+    known = np.isfinite(driver).astype(float)
+    values = np.where(known, driver, 0.0)
+    values = (values - average(values, known)) * known
+    size = average(np.abs(values), known)
+    varies = size > 1e-12 * np.abs(np.where(known, driver, 0.0)).max(axis=1, keepdims=True)
+    return np.divide(values, size, out=np.zeros_like(values), where=varies).astype(np.float32)
+
+
+def _persistence(rest: Singles, trend: Singles, seen: Singles, steps: int = 4) -> Singles:
+    path = np.cumsum(rest, axis=1)
+    kept = average(trend[:, :-steps] * (path[:, steps:] - path[:, :-steps]), seen[:, :-steps]) / steps
+    pairs = seen[:, :-steps].sum(axis=1, keepdims=True)
+    return (kept / (average(trend**2, seen) + TINY)).clip(0, 1) * pairs / (pairs + steps)

@@ -1,0 +1,135 @@
+"""From levels to the net input that moved them: gaps bridged, misreadings removed, walls seen through."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import erfcx
+
+from gqcli.arrays import Floats, Mask, Singles
+from gqcli.data.panel import Panel
+from gqcli.forecasting.local.averages import TINY, average, smooth
+
+SPIKE = 3.0
+"""A reading is a misreading if it stands this many times further from both neighbours than is usual."""
+SURE_DRIFT = 20.0
+"""The squared t statistic at which half of the mean change is taken as a steady drift."""
+CENSORED = 1.0
+
+
+@dataclass(frozen=True)
+class Moves:
+    """(series x time) arrays in `unit`s, with the steady `drift` per step taken out.
+
+    Inside a gap the level is a straight line. `hidden` is the variance that this hides, in steps, and
+    a step's `weight` is one over the length of its gap: zero before the first level.
+    """
+
+    unit: Floats
+    drift: Floats
+    change: Singles
+    """Net input during each step, with what a wall held back put in again."""
+    seen_change: Singles
+    """The change of the level itself."""
+    level: Singles
+    """As a share of the series' mean level."""
+    weight: Singles
+    seen: Singles
+    hidden: Singles | None
+    count: Singles
+    """(series x 1): the levels seen."""
+
+
+def read_moves(panel: Panel) -> Moves:
+    seen = np.isfinite(panel.level)
+    level, gap, hidden = _bridged(panel.level, seen)
+    change = np.diff(level, prepend=level[:, :1])
+    weight = np.divide(1, gap, out=np.zeros_like(gap), where=gap > 0)
+    _flatten_spikes(level, change, weight)
+
+    inside = (gap > 0).astype(float)
+    drift = _steady_drift(change, inside)
+    change -= drift * inside
+    unit = average(np.abs(change), weight)
+    unit[unit < 1e-13 * level.max(axis=1, keepdims=True)] = 0.0
+    scaled = (change * np.divide(1, unit, out=np.zeros_like(unit), where=unit > 0)).astype(np.float32)
+    usual = average(level, inside)
+    single_weight = weight.astype(np.float32)
+    return Moves(
+        unit=unit,
+        drift=drift,
+        change=scaled + _held_back(panel, level, scaled, single_weight, unit),
+        seen_change=scaled,
+        level=(level / np.where(usual > 0, usual, 1)).astype(np.float32),
+        weight=single_weight,
+        seen=seen.astype(np.float32),
+        hidden=hidden,
+        count=seen.sum(axis=1, keepdims=True, dtype=np.float32),
+    )
+
+
+def _bridged(level: Floats, seen: Mask) -> tuple[Floats, Floats, Singles | None]:
+    """The level with its gaps filled, the length of the gap that each step lies in, and `hidden`."""
+    columns = np.arange(level.shape[1])
+    first = seen.argmax(axis=1)[:, None]
+    filled = np.where(seen, level, np.take_along_axis(level, first, axis=1))
+    gap = (columns > first).astype(float)
+    gappy = np.flatnonzero(seen.sum(axis=1) < len(columns) - first[:, 0])
+    if not gappy.size:
+        return filled, gap, None
+    hidden = np.zeros(level.shape, dtype=np.float32)
+    known = seen[gappy] | (columns < first[gappy])
+    before = np.maximum.accumulate(np.where(known, columns, 0), axis=1)
+    after = np.minimum.accumulate(np.where(known, columns, columns[-1])[:, ::-1], axis=1)[:, ::-1]
+    along = (columns - before) / np.maximum(after - before, 1)
+    left, right = (np.take_along_axis(filled[gappy], ends, axis=1) for ends in (before, after))
+    filled[gappy] = left + along * (right - left)
+    gap[gappy, 1:] *= after[:, 1:] - before[:, :-1]
+    hidden[gappy] = along * (after - columns)
+    return filled, gap, hidden
+
+
+def _flatten_spikes(level: Floats, change: Floats, weight: Floats) -> None:
+    """Put a lone wild reading between its neighbours, in place. Frequent ones are how the series moves."""
+    size = np.abs(change)
+    usual = average(size, weight)
+    rows, columns = np.nonzero(np.minimum(size[:, :-1], size[:, 1:]) > 3 * SPIKE * usual)
+    there, back = change[rows, columns], change[rows, columns + 1]
+    lone = np.minimum(np.abs(there), np.abs(back)) > SPIKE * np.abs(there + back)
+    lone &= np.bincount(rows[lone], minlength=len(level))[rows] < 0.01 * weight.sum(axis=1)[rows]
+    rows, columns, there, back = rows[lone], columns[lone], there[lone], back[lone]
+    level[rows, columns] += (back - there) / 2
+    change[rows, columns] = change[rows, columns + 1] = (there + back) / 2
+
+
+def _steady_drift(change: Floats, inside: Floats) -> Floats:
+    """The mean change, so far as it stands out from the long-run variance of the changes."""
+    steps = inside.sum(axis=1, keepdims=True)
+    mean = average(change, inside)
+    rest = (change - mean) * inside
+    squares = np.vecdot(rest, rest)[:, None]
+    lagged = np.vecdot(rest[:, 1:], rest[:, :-1])[:, None]
+    persistence = np.divide(lagged, squares, out=np.zeros_like(mean), where=squares > 0).clip(0, 0.95)
+    signal = mean**2 * steps * np.maximum(steps - 2, 0) * (1 - persistence) / (1 + persistence)
+    share = np.divide(signal, np.hypot(signal, SURE_DRIFT * squares), out=np.zeros_like(mean), where=signal > 0)
+    return mean * share**2
+
+
+def _held_back(panel: Panel, level: Floats, change: Singles, weight: Singles, unit: Floats) -> Singles:
+    """Spill less lost demand. A step that ends on a wall would have gone past it: this is its mean excess.
+
+    For a normal step of deviation s that had a distance d to the wall, it is s / M(d/s) - d, where M is
+    Mills' ratio.
+    """
+    held = np.zeros_like(change)
+    capacity = np.inf if panel.capacity is None else panel.capacity[:, None]
+    side = (level >= capacity).astype(np.int8) - (level <= 0)
+    rows = np.flatnonzero(side.any(axis=1) & (unit[:, 0] > 0))
+    if rows.size:
+        size = np.abs(change[rows])
+        deviation = 1.25 * smooth(size * weight[rows], 30) / (smooth(weight[rows], 30) + 0.02) + TINY
+        walled = (side[rows] != 0) & (weight[rows] == 1)
+        distance = np.minimum(size[walled] / deviation[walled], 50)
+        excess = np.zeros_like(size)
+        excess[walled] = deviation[walled] * (np.sqrt(2 / np.pi) / erfcx(distance / np.sqrt(2)) - distance)
+        held[rows] = CENSORED * side[rows] * excess
+    return held

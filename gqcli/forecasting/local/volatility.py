@@ -1,0 +1,94 @@
+"""What was known at each past step about how far the level would stray, and which steps resemble today."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gqcli.arrays import Singles
+from gqcli.forecasting.local.averages import TINY, average, combine, normal_equations, ridge, smooth
+from gqcli.forecasting.local.memory import Memory
+from gqcli.forecasting.local.moves import Moves
+from gqcli.forecasting.local.season import pattern
+
+FAST, SLOW = 4, 30
+HARMONICS = 3
+QUIETEST_SEASON = 0.25
+CLIP = 8.0
+BASE = 0.15
+
+PHASE, LEVEL, CALM, AGE, TREND = 2.0, 0.7, 0.8, 1.0, 0.15
+"""How much each kind of difference from today counts against a past step."""
+UNLIKE = 0.025
+"""The weight that a step keeps however unlike today it is."""
+
+
+@dataclass(frozen=True)
+class Volatility:
+    """Sizes of one step's error, as (series x time) multiples of the usual size."""
+
+    fast: Singles
+    slow: Singles
+    level: Singles
+    trend: Singles
+    clock: Singles
+    """Over time and the future: the cumulative seasonal variance, about 1 a step."""
+    likeness: Singles
+    """How much each step resembles the last, from UNLIKE up."""
+
+    @property
+    def blend(self) -> Singles:
+        return 0.35 * (self.fast + self.slow) + BASE
+
+    def busy(self, steps: int) -> Singles:
+        """The seasonal factor of the deviation over the `steps` after each past step."""
+        width = self.fast.shape[1]
+        return np.sqrt((self.clock[:, steps : width + steps] - self.clock[:, :width]).astype(np.float32) / steps)
+
+
+def gauge(moves: Moves, memory: Memory, periods: Sequence[float], ahead: int) -> Volatility:
+    series, width = moves.change.shape
+    weight = moves.weight
+    size = _one_step_errors(moves, memory)
+    shape = np.ones((series, width + ahead), dtype=np.float32)
+    for period in periods:
+        calm = np.minimum(_relative(size / shape[:, :width], weight), CLIP)
+        swing = pattern(calm, weight, period, ahead, HARMONICS) / (average(calm, weight) + TINY)
+        shape *= np.maximum(1 + swing, QUIETEST_SEASON)
+    size = _relative(size / shape[:, :width], weight) * weight
+    fast, slow = ((smooth(size, s) + 0.5 / s) / (smooth(weight, s) + 0.5 / s) for s in (FAST, SLOW))
+    trend = smooth(moves.seen_change, 5)
+
+    traits = (
+        (LEVEL, np.sqrt(moves.level)),
+        (CALM, np.log((0.35 * (fast + slow) + BASE) * shape[:, :width])),
+        (TREND, np.arcsinh(3 * trend)),
+    )
+    age = np.arange(width - 1, -1, -1, dtype=np.float32)
+    distance = AGE * age / (weight > 0).sum(axis=1, keepdims=True, dtype=np.float32).clip(1)
+    for importance, trait in traits:
+        variance = average((trait - average(trait, weight)) ** 2, weight)
+        distance += (trait - trait[:, -1:]) ** 2 * (importance / (variance + 1e-6))
+    for period in [period for period in periods if period > 7][:1]:
+        distance += PHASE * (1 - np.cos(2 * np.pi / period * age)) * (moves.count > 3 * period)
+    return Volatility(
+        fast=fast,
+        slow=slow,
+        level=moves.level,
+        trend=_relative(np.abs(trend), weight),
+        clock=np.cumsum(shape**2, axis=1, dtype=float),
+        likeness=np.exp(-np.minimum(distance, 30)) + UNLIKE,
+    )
+
+
+def _one_step_errors(moves: Moves, memory: Memory) -> Singles:
+    """Their sizes. Across a gap of g steps the mean step strays less than one step, by the root of g."""
+    features, weight = memory.features[..., :-1], moves.seen[:, :-1] * moves.weight[:, 1:]
+    gram, moments = normal_equations(features, memory.rest[:, 1:], weight)
+    error = memory.rest.copy()
+    error[:, 1:] -= combine(ridge(gram, moments, 10 / moves.count, 0.0), features) * moves.seen[:, :-1]
+    return np.abs(error) / np.sqrt(np.maximum(moves.weight, 1e-6)) * (moves.weight > 0)
+
+
+def _relative(values: Singles, weight: Singles) -> Singles:
+    return values / (average(values, weight) + TINY)
