@@ -26,7 +26,7 @@ class Result:
         import pandas as pd
 
         assert self.out, f"exit {self.code} with no output: {self.err}"
-        options = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
+        options = {"keep_default_na": False, "na_values": [""]}
         return pd.read_csv(io.StringIO(self.out), dtype={"series": str}, **options)
 
 

@@ -1,20 +1,26 @@
 """The `gqcli` program: its commands, and its manners in a shell."""
 
-import importlib
 import inspect
 import io
 import os
 import signal
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from gqcli import __version__
+from gqcli.cli.backtest import backtest
+from gqcli.cli.fit import fit
+from gqcli.cli.forecast import forecast
 from gqcli.cli.groups import with_groups
 from gqcli.cli.messages import say
+from gqcli.cli.qarch import bound_qarch, simulate_qarch
+from gqcli.cli.service import service, simulate_service
+from gqcli.cli.simulate_queue import simulate_queue
+from gqcli.cli.supremum import bound_supremum, simulate_supremum
 from gqcli.cli.writing import discard_stdout
 from gqcli.errors import InputError, UsageError
 
@@ -42,20 +48,15 @@ def build() -> typer.Typer:
     app.callback(epilog=EXAMPLES)(_options)
     bound = _group("Bounds on the overflow of a buffer and on the length of a queue.")
     simulate = _group("Draw from a model, to check a formula or to make data.")
-    for group, name, module, function in [
-        (app, "forecast", "forecast", "forecast"),
-        (app, "backtest", "backtest", "backtest"),
-        (app, "fit", "fit", "fit"),
-        (app, "service", "service", "service"),
-        (bound, "supremum", "supremum", "bound_supremum"),
-        (bound, "qarch", "qarch", "bound_qarch"),
-        (simulate, "queue", "simulate_queue", "simulate_queue"),
-        (simulate, "supremum", "supremum", "simulate_supremum"),
-        (simulate, "qarch", "qarch", "simulate_qarch"),
-        (simulate, "service", "service", "simulate_service"),
-    ]:
-        with suppress(ImportError, AttributeError):
-            _add(group, name, getattr(importlib.import_module(f"gqcli.cli.{module}"), function))
+    _add(app, forecast=forecast, backtest=backtest, fit=fit, service=service)
+    _add(bound, supremum=bound_supremum, qarch=bound_qarch)
+    _add(
+        simulate,
+        queue=simulate_queue,
+        supremum=simulate_supremum,
+        qarch=simulate_qarch,
+        service=simulate_service,
+    )
     app.add_typer(bound, name="bound")
     app.add_typer(simulate, name="simulate")
     return app
@@ -66,9 +67,10 @@ def main() -> None:
     # Blocks of series are the unit of parallel work. BLAS threads under them only contend.
     if not any(name in os.environ for name in THREAD_SETTINGS):
         os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # The caller closed it.
+            setattr(sys, name, io.TextIOWrapper(io.BytesIO()))
+        getattr(sys, name).reconfigure(encoding="utf-8", errors="backslashreplace")
     # Unwind on a polite kill, so that no draft of an output file stays behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     status = run(None)
@@ -117,11 +119,28 @@ def _group(about: str) -> typer.Typer:
     )
 
 
-def _add(group: typer.Typer, name: str, command: Callable[..., None]) -> None:
+def _add(group: typer.Typer, **commands: Callable[..., None]) -> None:
     """A command's docstring is its help. Paragraphs that hold an example keep their lines."""
-    paragraphs = (inspect.getdoc(command) or "").split("\n\n")
-    kept = [f"\b\n{text}" if "gqcli " in text and "\b" not in text else text for text in paragraphs]
-    group.command(name, help="\n\n".join(kept), short_help=paragraphs[0])(with_groups(command))
+    for name, command in commands.items():
+        paragraphs = (inspect.getdoc(command) or "").split("\n\n")
+        kept = [f"\b\n{text}" if "gqcli " in text and "\b" not in text else text for text in paragraphs]
+        group.command(name, help="\n\n".join(kept), short_help=paragraphs[0], cls=_Sectioned)(
+            with_groups(command)
+        )
+
+
+class _Sectioned(TyperCommand):
+    """Plain help with its options under headings, which typer has only with rich, a slow import."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                heading = getattr(parameter, "rich_help_panel", None) or "Options"
+                sections.setdefault(heading, []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)
 
 
 def _show_version(asked: bool) -> None:

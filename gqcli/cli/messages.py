@@ -1,7 +1,8 @@
-"""What is said on stderr."""
+"""What is said to a person, beside the rows."""
 
 import sys
 from contextlib import suppress
+from typing import TextIO
 
 from gqcli.data.notes import Notes
 from gqcli.io.write.notes import failure_lines, lines
@@ -10,8 +11,14 @@ from gqcli.io.write.text import printable
 
 def say(kind: str, message: str) -> None:
     """One message, which no text of the user's can turn into terminal commands."""
-    with suppress(OSError):  # With stderr gone there is nobody left to tell.
-        print(f"{kind}: " + "\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+    show(sys.stderr, f"{kind}: " + "\n".join(map(printable, message.split("\n"))) + "\n")
+
+
+def show(stream: TextIO | None, text: str) -> None:
+    """Text for a person, who may have closed the stream."""
+    if stream is not None:
+        with suppress(OSError):
+            print(text, end="", file=stream, flush=True)
 
 
 def show_notes(notes: Notes, verbose: bool, quiet: bool) -> None:

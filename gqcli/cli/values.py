@@ -1,7 +1,7 @@
 """Option values that typer does not parse by itself."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from gqcli.errors import UsageError
 
@@ -9,6 +9,15 @@ from gqcli.errors import UsageError
 def numbers(option: str, texts: Iterable[str] | None) -> list[float]:
     """The finite numbers of a repeatable option, each use of which may hold several, comma-separated."""
     return [_number(option, word) for text in texts or () for word in text.split(",")]
+
+
+def seasons(texts: Sequence[str] | None) -> tuple[float, ...] | None:
+    """The periods of --season, shortest first: () for `none`, and None if it was not given."""
+    if not texts:
+        return None
+    if [text.lower() for text in texts] == ["none"]:
+        return ()
+    return tuple(sorted(set(numbers("--season", texts))))
 
 
 def _number(option: str, word: str) -> float:

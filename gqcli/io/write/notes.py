@@ -20,6 +20,8 @@ def failure_lines(notes: Notes) -> list[str]:
 
 def nothing_left(notes: Notes) -> InputError:
     """The error for a run in which every series failed."""
+    if len(notes.failures) == 1:
+        return InputError(*notes.failures.values())
     reasons = lines(_by_reason(notes))
     if len(reasons) > 1:
         return InputError(f"all {len(notes.failures):,} series failed. The first:\n{reasons[0]}")

@@ -48,7 +48,8 @@ def write_json(rows: pd.DataFrame, stream: BinaryIO) -> None:
 
 def _csv_text(text: str) -> str:
     # A spreadsheet runs a cell that starts like a formula. It may also split at ; or a tab.
-    if text.startswith(FORMULA_STARTS):
+    # Apostrophes already there get one more, so that dropping one always gives the text back.
+    if text.lstrip("'").startswith(FORMULA_STARTS):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
 

@@ -31,6 +31,8 @@ def write_table(rows: pd.DataFrame, stream: BinaryIO) -> None:
     """Too wide a table gets its series as headings, and is then split between columns."""
     console = Console(highlight=False) if stream.isatty() else Console(width=80, color_system=None)
     shown = rows if len(rows) <= MOST_ROWS else rows.head(FIRST_ROWS)
+    if "std_error" in rows and rows["std_error"].isna().all():
+        shown = shown.drop(columns="std_error")
     cells = _rounded(shown)
     widths = {name: max(map(cell_len, [name, *texts])) for name, texts in cells.items()}
     sections = _sections(cells, headed=_span(widths) > console.width)

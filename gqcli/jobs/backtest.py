@@ -1,0 +1,140 @@
+"""`backtest`: each method forecasts from earlier times, and is scored on what came next."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gqcli.arrays import Floats
+from gqcli.data.notes import Notes
+from gqcli.data.order import rows_order
+from gqcli.data.panel import Panel
+from gqcli.errors import UsageError
+from gqcli.forecasting.backtest import (
+    BASELINE,
+    PINBALL_CHANCES,
+    SCORES,
+    origin_scores,
+    overall_scores,
+    series_scores,
+)
+from gqcli.forecasting.columns import Questions
+from gqcli.forecasting.origins import FEWEST_LEVELS, Origins, spread_origins
+from gqcli.forecasting.walks import random_walk, seasonal_walk
+from gqcli.jobs.batches import guarded
+from gqcli.jobs.feed import Feed, under_capacity
+from gqcli.jobs.methods import Choice, LocalMethod, Method, MleMethod
+from gqcli.jobs.rows import Labels, Rows, to_frame
+from gqcli.jobs.running import Workers, run_job
+
+STACKED_CELLS = 1_000_000
+"""Origins x steps in one panel of pasts."""
+SEASONAL = "seasonal_walk"
+ALL = "all"
+
+
+@dataclass(frozen=True)
+class BacktestJob:
+    feed: Feed
+    methods: Mapping[str, Method]
+    chances: Floats
+    seasons: tuple[float, ...] | None
+
+    @classmethod
+    def plan(cls, feed: Feed, choice: Choice, quantiles: tuple[float, ...], notes: Notes) -> "BacktestJob":
+        """Both methods, unless `choice` names one. `feed.repeats` is the number of origins."""
+        if feed.repeats < 1:
+            raise UsageError(f"--origins {feed.repeats}: give 1 or more.")
+        if isinstance(feed.horizon, datetime):
+            raise UsageError("a backtest's --horizon is a number of steps or a duration, not a date.")
+        if choice.supply is not None and not choice.has_no_supply:
+            raise UsageError("a backtest takes only --supply none: today's orders were not known back then.")
+        methods: dict[str, Method] = {}
+        if choice.method != "mle":
+            methods["local"] = choice.load(feed.layout, feed.dialect, notes)
+        if choice.method == "local":
+            choice.refuse_idle_settings()
+        else:
+            methods["mle"] = MleMethod(choice.settings)
+        return cls(feed, methods, Questions(quantiles or PINBALL_CHANCES).chances, choice.seasons)
+
+    def run(self, sources: Sequence[Any], workers: Workers, notes: Notes) -> pd.DataFrame:
+        if not sources:
+            raise UsageError("no history to test on. Name a FILE.")
+        blocks = run_job(self, sources, workers, notes)
+        ids = np.concatenate([block.ids for block in blocks])
+        order, name = rows_order(ids), ALL
+        while name in ids:
+            name = f"({name})"
+        numbers = [column for column in blocks[0].columns if column != "method"]
+        scores = {column: np.concatenate([block.columns[column] for block in blocks]) for column in numbers}
+        overall = overall_scores({key: values.reshape(len(ids), -1)[order] for key, values in scores.items()})
+        rows = to_frame([*blocks, self._rows(np.array([name], object), overall)], np.append(order, len(ids)))
+        return rows.astype({"origins": np.int64})
+
+    def blocks(self, sources: Sequence[Any], notes: Notes) -> Iterator[Panel]:
+        return self.feed.blocks(sources, LocalMethod(self.seasons), notes)
+
+    def only(self, block: Panel) -> "BacktestJob":
+        return self
+
+    def __call__(self, block: Panel, notes: Notes) -> Rows | None:
+        horizon, block = self.feed.steps(block), under_capacity(block, notes)
+        origins = spread_origins(block, horizon, self.feed.repeats)
+        tested = np.isin(np.arange(len(block)), origins.rows)
+        for name in block.ids[~tested]:
+            need = f"{FEWEST_LEVELS} levels and then {horizon} more steps"
+            notes.fail(name, f"too short to test: it needs {need}. Use a shorter --horizon.")
+        if not len(origins):
+            return None
+        size = max(1, STACKED_CELLS // block.level.shape[1])
+        stacks = [origins.select(slice(first, first + size)) for first in range(0, len(origins), size)]
+        scored = [self._score(block, stack, horizon, notes) for stack in stacks]
+        scores = {name: np.concatenate([stack[name] for stack in scored]) for name in scored[0]}
+        columns = series_scores(scores, origins.rows, len(block))
+        return self._rows(block.ids[tested], {name: values[tested] for name, values in columns.items()})
+
+    def _score(self, block: Panel, origins: Origins, horizon: int, notes: Notes) -> dict[str, Floats]:
+        """Each method's (origins x SCORES)."""
+        past, future = origins.past(block), origins.future(block, horizon)
+        if past.capacity is not None:
+            past = replace(past, level=np.minimum(past.level, past.capacity[:, None]))
+        scores = {}
+        for name, method in self.methods.items():
+            scores[name], reasons = _method_scores(method, past, future, self.chances)
+            for reason in list(reasons.failures.values())[:1]:
+                notes.detail(f"{name} gave no forecast at some origins, such as one where {reason}")
+        periods = block.clock.periods if self.seasons is None else self.seasons
+        walks = {
+            BASELINE: random_walk(past, horizon),
+            SEASONAL: seasonal_walk(past, horizon, round(min(periods, default=1))),
+        }
+        return scores | {name: origin_scores(walk, future, self.chances) for name, walk in walks.items()}
+
+    def _rows(self, ids: Any, columns: Mapping[str, Floats]) -> Rows:
+        names = np.array([*self.methods, BASELINE, SEASONAL], object)
+        methods = Labels(np.tile(np.arange(len(names), dtype=np.int32), len(ids)), names)
+        return Rows(
+            ids, len(names), {"method": methods} | {key: values.ravel() for key, values in columns.items()}
+        )
+
+
+def _method_scores(method: Method, past: Panel, future: Floats, chances: Floats) -> tuple[Floats, Notes]:
+    """NaN at an origin where the method gives no forecast; the notes say why."""
+    scores = np.full((len(past), len(SCORES)), np.nan)
+    places = {key: at for at, key in enumerate(_keys(past))}
+
+    def score(panel: Panel, notes: Notes) -> None:
+        for part, outlook in method.outlooks(panel, future.shape[1], notes):
+            at = [places[key] for key in _keys(part)]
+            scores[at] = origin_scores(outlook, future[at], chances)
+
+    return scores, guarded(score, past).notes
+
+
+def _keys(past: Panel) -> Iterator[tuple[str, Any]]:
+    """An origin is known by its series and its time."""
+    return zip(past.ids, past.last.tolist(), strict=True)

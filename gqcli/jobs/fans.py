@@ -1,0 +1,55 @@
+"""The fan of one series, for --plot and --chart."""
+
+import numpy as np
+
+from gqcli.arrays import Floats
+from gqcli.data.fan import CHANCES, Fan
+from gqcli.data.notes import Notes
+from gqcli.data.panel import Panel
+from gqcli.forecasting.columns import Questions, step_columns
+from gqcli.forecasting.summary import first_past, watched
+from gqcli.jobs.methods import Method
+
+FANS = 6
+"""The most series that are drawn."""
+HISTORY_PER_STEP = 3
+
+
+def fan_of(series: Panel, method: Method, horizon: int, risk: float) -> Fan:
+    """Forecast a panel of one again. Its numbers do not depend on its company, so they are the rows'."""
+    _, outlook = next(method.outlooks(series, horizon, Notes()))
+    steps = step_columns(outlook, Questions(CHANCES), series.threshold)
+    bands = np.column_stack([np.append(series.start, steps[f"q{chance}"]) for chance in CHANCES])
+    history = _recent(series, HISTORY_PER_STEP * max(horizon, 10))
+    times = series.clock.text(series.clock.shift(series.last, np.arange(1 - len(history), horizon + 1)))
+    chances = watched(steps)
+    risk_step = first_past(chances, risk)[0]
+    return Fan(
+        series=series.ids[0],
+        history=history,
+        bands=bands,
+        times=[
+            time.replace("T", " ")[:19].removesuffix(":00") if isinstance(time, str) else f"{time:.12g}"
+            for time in times
+        ],
+        deliveries=method.arrivals(series, horizon, Notes())[0],
+        capacity=_wall(series.capacity),
+        threshold=_wall(series.threshold),
+        chance=float(chances[0, -1]),
+        risk=risk,
+        risk_step=None if np.isnan(risk_step) else int(risk_step),
+    )
+
+
+def _recent(series: Panel, most: int) -> Floats:
+    """The level at each of the latest steps. A sample off the grid is drawn at the nearest one."""
+    level = series.level[0]
+    back = np.arange(len(level))[::-1] if series.times is None else np.rint(-series.times[0])
+    shown = np.isfinite(level) & (back < most)
+    history = np.full(int(back[shown].max()) + 1, np.nan)
+    history[-1 - back[shown].astype(np.int64)] = level[shown]
+    return history
+
+
+def _wall(levels: Floats | None) -> float | None:
+    return float(levels[0]) if levels is not None and np.isfinite(levels[0]) else None

@@ -1,0 +1,84 @@
+"""From sources to the blocks that a job works on."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gqcli import limits
+from gqcli.data.horizon import Horizon, horizon_steps
+from gqcli.data.layout import Dialect, Layout
+from gqcli.data.notes import Notes
+from gqcli.data.panel import Panel
+from gqcli.errors import UsageError
+from gqcli.io.read.history import open_history
+from gqcli.jobs.methods import Method
+
+BLOCK_STEPS = 10_000
+"""Series x horizon in one block, so that a long horizon takes no more memory than a short one."""
+OVERFULL = 1.1
+"""A last level up to this many times the capacity is read as full. Past it, the capacity is wrong."""
+
+
+@dataclass(frozen=True)
+class Feed:
+    """How a history is read, and how far each of its series is forecast."""
+
+    layout: Layout
+    dialect: Dialect
+    horizon: Horizon
+    repeats: int = 1
+    """How many forecasts are made of each series."""
+
+    def blocks(self, sources: Sequence[Any], method: Method, notes: Notes) -> Iterator[Panel]:
+        """Panels of bounded work, whose series share one number of steps to the horizon."""
+        panels, series = self._panels(sources, method, notes)
+        for panel in panels:
+            steps = horizon_steps(self.horizon, panel)
+            for name in panel.ids[steps == 0]:
+                notes.fail(name, "its history already reaches the --horizon date. Give a later one.")
+            for count in np.unique(steps[steps > 0]).tolist():
+                remedy = "Use a shorter --horizon, or fewer series at a time."
+                limits.check(
+                    "The number of series times steps",
+                    series * int(np.median(steps)),
+                    limits.OUTPUT_ROWS,
+                    remedy,
+                )
+                group = panel if (steps == count).all() else panel.select(steps == count)
+                size = max(1, BLOCK_STEPS // (max(count, 30) * self.repeats))
+                yield from (group.select(slice(first, first + size)) for first in range(0, len(group), size))
+
+    def steps(self, block: Panel) -> int:
+        return int(horizon_steps(self.horizon, block)[0])
+
+    def _panels(self, sources: Sequence[Any], method: Method, notes: Notes) -> tuple[Iterator[Panel], int]:
+        if sources:
+            history = open_history(sources, method.layout(self.layout), self.dialect, notes)
+            return history.panels(notes, alone=False, **method.reading()), len(history.ids)
+        panels = list(method.without_history(self.layout))
+        unused = replace(self.layout, capacity=None, threshold=None)
+        if unused != Layout() or self.dialect != Dialect():
+            option = next(name for name, value in (vars(unused) | vars(self.dialect)).items() if value)
+            raise UsageError(
+                f"--{option.replace('_', '-')} says how to read a history, but no FILE is named."
+            )
+        return iter(panels), sum(map(len, panels))
+
+
+def under_capacity(panel: Panel, notes: Notes) -> Panel:
+    """The panel with no series that starts above its capacity: each is read as full, or fails."""
+    if panel.capacity is None or not (over := panel.start > panel.capacity).any():
+        return panel
+    wrong = panel.start > OVERFULL * panel.capacity
+    for name, start, capacity in zip(
+        panel.ids[wrong], panel.start[wrong], panel.capacity[wrong], strict=True
+    ):
+        notes.fail(
+            name, f"the level, {start:.10g}, is well above the capacity, {capacity:.10g}. Check --capacity."
+        )
+    if (full := over & ~wrong).any():
+        notes.warn("the last level is above the capacity, and is read as full.", *panel.ids[full])
+    ceiling = np.where(over, panel.capacity, np.inf)[:, None]
+    return replace(panel, level=np.minimum(panel.level, ceiling)).select(~wrong)

@@ -1,0 +1,88 @@
+"""A real scheduler and two worker processes, on the loopback interface."""
+
+import socket
+from functools import partial
+
+import pandas as pd
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+from benchmarks.stores import catalogue, long_table
+from gqcli.data.layout import Dialect, Layout
+from gqcli.data.notes import Notes
+from gqcli.forecasting.columns import Questions
+from gqcli.jobs import feed
+from gqcli.jobs.cluster import sharing
+from gqcli.jobs.forecast import ForecastJob
+from gqcli.jobs.methods import LocalMethod
+from gqcli.jobs.running import Workers
+
+TABLE = long_table(catalogue(24, 80)).astype({"series": str, "time": str})
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "memory_limit": 0}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+        yield cluster
+
+
+def assert_same(remote, local):
+    assert (remote.code, local.code) == (0, 0), remote.err
+    pd.testing.assert_frame_equal(remote.rows, local.rows, rtol=1e-9)
+
+
+@pytest.mark.parametrize("command", ["forecast", "backtest"])
+def test_a_file_gives_a_local_runs_rows(run, cluster, command):
+    command = partial(run, command, "--horizon", 5, stdin=TABLE.head(480).to_csv(index=False))
+    assert_same(command("--cluster", cluster.scheduler_address), command())
+
+
+def test_workers_read_the_parts_and_join_a_split_series(run, cluster, tmp_path, monkeypatch):
+    TABLE[:400].to_csv(tmp_path / "a.csv", index=False)
+    TABLE[400:1000].to_parquet(tmp_path / "b.parquet")
+    TABLE[1000:].to_parquet(tmp_path / "c.parquet")
+    local = run("forecast", tmp_path)
+    monkeypatch.delattr(feed, "open_history")  # This process can no longer read a history.
+    remote = run("forecast", tmp_path, "--cluster", cluster.scheduler_address, "--verbose")
+    assert_same(remote, local)
+    assert '"b.parquet", "c.parquet" share series' in remote.err
+
+
+def test_a_bad_part_gets_a_local_runs_error(run, cluster, tmp_path):
+    TABLE[:400].to_csv(tmp_path / "a.csv", index=False)
+    (tmp_path / "b.csv").write_text("series,when,amount\nx,never,much\n")
+    remote = run("forecast", tmp_path, "--cluster", cluster.scheduler_address)
+    assert (remote.code, remote.out, remote.err) == (1, "", run("forecast", tmp_path).err)
+
+
+def test_a_worker_killed_in_mid_run_loses_nothing(cluster, monkeypatch):
+    monkeypatch.setattr(feed, "BLOCK_STEPS", 30)
+    job = ForecastJob(feed.Feed(Layout(), Dialect(), 30), LocalMethod(None), Questions())
+    with Client(cluster, set_as_default=False) as client:
+        client.wait_for_workers(2)
+    victim, finished = psutil.Process(cluster.workers[0].pid), []
+
+    def kill_after_three(series):
+        finished.append(series)
+        if len(finished) == 3:
+            victim.kill()
+
+    remote = job.run([TABLE], Workers(cluster=cluster.scheduler_address, progress=kill_after_three), Notes())
+    assert len(finished) == 24
+    assert not psutil.wait_procs([victim], timeout=10)[1]
+    pd.testing.assert_frame_equal(remote.rows, job.run([TABLE], Workers(1), Notes()).rows)
+
+
+def test_an_unreachable_scheduler(run, monkeypatch):
+    monkeypatch.setattr("gqcli.jobs.cluster.CONNECT_SECONDS", 0.2)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        result = run("forecast", "--cluster", f"tcp://127.0.0.1:{closed.getsockname()[1]}", stdin="1\n2\n3\n")
+    assert (result.code, result.out) == (1, "")
+    assert result.err.startswith("error: no Dask scheduler answers")
+
+
+def test_parts_are_grouped_through_shared_series():
+    assert sharing([{"a"}, {"x"}, {"b"}, set(), {"a", "b"}]) == [[0, 2, 4], [1], [3]]
