@@ -1,6 +1,7 @@
 """One pass over the tables of a history, which leaves their rows in a store and their ids in a list."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -72,12 +73,22 @@ def _add_table(found: Collected, table: Table, roles: Roles, dialect: Dialect, n
         at: NumberColumn(table, at, dialect.decimal, notes) for at in [*roles.levels, *roles.others.values()]
     }
     rows = 0
-    for batch in table.batches(sorted({*roles.time.columns, *roles.series, *readers})):
+    for batch in _read_ahead(table.batches(sorted({*roles.time.columns, *roles.series, *readers}))):
         if len(batch.lines):
             _add_batch(found, table, roles, batch, {at: reader.read(batch) for at, reader in readers.items()})
         if not roles.series:
             rows += len(batch.lines)
             check_series_rows(table.name, rows, has_time=bool(roles.time.parts))
+
+
+def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """In a large table, parse the next batch while this one is put away. Arrow frees the interpreter."""
+    batch = next(batches, None)
+    with ThreadPoolExecutor(1) as parser:
+        while batch:
+            following = parser.submit(next, batches, None) if len(batch.lines) > 10_000 else None
+            yield batch
+            batch = following.result() if following else next(batches, None)
 
 
 def check_series_rows(name: str, rows: int, has_time: bool) -> None:
@@ -100,7 +111,7 @@ def _add_batch(
         batch_ids(table, batch, roles.series) if roles.series else (np.zeros(len(lines), np.int32), [""])
     )
     used = range(len(ids)) if isinstance(kept, slice) else np.unique(local[kept]).tolist()
-    shared = [times[kept].astype(np.uint32), lines[kept].astype(np.uint32)]
+    shared = [times[kept].astype(np.int32, copy=False), lines[kept].astype(np.uint32)]
     others = list(roles.others.values())
     for level in roles.levels or [roles.others[next(key for key in roles.others if key[0] == "net")]]:
         codes = np.zeros(len(ids), dtype=np.int32)

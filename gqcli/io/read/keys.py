@@ -139,7 +139,11 @@ def _distinct(table: Table, batch: Batch, columns: list[int]) -> tuple[Ints, lis
 
 
 def _encoded(table: Table, batch: Batch, column: int) -> tuple[Ints, pa.Array]:
-    cells = batch.cells[column]
+    cells, repeats = batch.cells[column], None
+    if pa.types.is_string(cells.type) and len(cells) > 1000 and len(cells[:64].unique()) < 16:
+        # In grouped rows, comparing each cell with the one before is quicker than hashing it.
+        runs = pc.run_end_encode(cells)
+        cells, repeats = runs.values, np.diff(runs.run_ends.to_numpy(), prepend=0)
     is_coded = pa.types.is_dictionary(cells.type)
     try:
         encoded = (cells.indices if is_coded else cells).dictionary_encode(null_encoding="encode")
@@ -147,4 +151,5 @@ def _encoded(table: Table, batch: Batch, column: int) -> tuple[Ints, pa.Array]:
         encoded, is_coded = as_text(cells).dictionary_encode(), False
     texts = as_text(cells.dictionary.take(encoded.dictionary) if is_coded else encoded.dictionary)
     check_cell(table.place(column=column), pc.max(pc.binary_length(texts)).as_py())
-    return encoded.indices.to_numpy(), texts
+    codes = encoded.indices.to_numpy()
+    return codes if repeats is None else np.repeat(codes, repeats), texts

@@ -17,6 +17,7 @@ from gqcli.errors import InputError
 
 Columns = list[NDArray[Any]]
 
+GROUPED_RUN_ROWS = 20_000
 RUN_BYTES = 32 * 2**20
 MEMORY_BYTES = 128 * 2**20
 
@@ -50,9 +51,14 @@ class RowStore:
         self._file: IO[bytes] | None = None
 
     def add(self, series: Ints, columns: Columns) -> None:
+        # Grouped rows make a run as they are, without the cost of a copy.
+        is_run = len(series) >= GROUPED_RUN_ROWS and bool((series[1:] >= series[:-1]).all())
+        is_run = is_run and series[-1] - series[0] < len(series) / 4
+        if is_run:
+            self._end_run()
         self._waiting.append([series, *columns])
         self._waiting_bytes += sum(column.nbytes for column in columns)
-        if self._waiting_bytes >= RUN_BYTES:
+        if is_run or self._waiting_bytes >= RUN_BYTES:
             self._end_run()
 
     def counts(self, series: int) -> Ints:
@@ -68,6 +74,8 @@ class RowStore:
         self._end_run()
         pieces = []
         for run in self._runs:
+            if run.series[0] >= stop or run.series[-1] < first:
+                continue
             low, high = np.searchsorted(run.series, [first, stop])
             if high > low:
                 rows = slice(int(run.starts[low]), int(run.starts[high]))
@@ -109,5 +117,6 @@ def _by_series(pieces: list[Columns]) -> Columns:
         return joined
     # NumPy sorts 16-bit keys by radix, in linear time.
     keys = series - series.min()
-    order = np.lexsort([keys.astype(np.uint16), (keys >> 16).astype(np.uint16)][: 1 + (keys.max() >= 2**16)])
+    halves = [keys, keys >> 16] if keys.max() >= 2**16 else [keys]
+    order = np.lexsort([half.astype(np.uint16) for half in halves])
     return [column[order] for column in joined]

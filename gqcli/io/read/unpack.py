@@ -19,7 +19,7 @@ from typing import IO, Any
 from gqcli import limits
 from gqcli.errors import InputError
 
-BLOCK = 4 * 2**20
+BLOCK = 2 * 2**20
 
 _OPENERS: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
