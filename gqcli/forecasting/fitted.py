@@ -176,6 +176,8 @@ def _number(option: str, text: str | None, count: int) -> Floats | None:
         value = float(text)
     except ValueError:
         value = math.nan
-    if not abs(value) <= LARGEST:
-        raise UsageError(f'{option} "{text}" must be a number, since there is no history to hold a column.')
+    if not 0 <= value <= LARGEST:
+        raise UsageError(
+            f'{option} "{text}" must be a number, 0 or more: there is no history to hold a column.'
+        )
     return np.full(count, value)

@@ -1,0 +1,81 @@
+"""`fit`: from a history to rows of estimates, and a saved model."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gqcli.arrays import Ints
+from gqcli.core.queue.estimators import Estimate
+from gqcli.data.layout import Dialect, Layout
+from gqcli.data.model import Fits, FitSettings, Model
+from gqcli.data.notes import Notes
+from gqcli.data.order import rows_order
+from gqcli.data.panel import Panel
+from gqcli.forecasting.fitting import fit_panel
+from gqcli.forecasting.net_input import component_names, without_huge
+from gqcli.io.model_file import write_model
+from gqcli.io.read.history import read_history
+from gqcli.io.write.notes import nothing_left
+
+
+def fit_rows(
+    sources: Sequence[Any],
+    layout: Layout,
+    dialect: Dialect,
+    settings: FitSettings,
+    notes: Notes,
+    *,
+    matrix: bool = False,
+    save: Path | None = None,
+) -> pd.DataFrame:
+    """A row for each series and component, or with `matrix` for each pair of components."""
+    frames, parts = [], []
+    for block in read_history(sources, layout, dialect, notes, on_grid=False):
+        panel = without_huge(block, notes)
+        fits, estimate, good = fit_panel(panel, settings, notes)
+        if len(good):
+            frames.append((_matrix_rows if matrix else _component_rows)(panel, estimate, good))
+            parts.append(fits.select(good))
+    if not parts:
+        raise nothing_left(notes)
+    if save is not None:
+        fits = Fits.stacked(parts)
+        write_model(Model(fits.select(rows_order(fits.ids)), layout, settings.window), save)
+    rows = pd.concat(frames, ignore_index=True)
+    return rows.iloc[rows_order(rows["series"])].reset_index(drop=True)
+
+
+def _component_rows(panel: Panel, estimate: Estimate, good: Ints) -> pd.DataFrame:
+    names, process = component_names(panel), estimate.process.select(good)
+    valid_until = process.valid_until
+    rows = {
+        "series": panel.ids[good].repeat(len(names)),
+        "component": names * len(good),
+        "n": estimate.steps[good].repeat(len(names)),
+        "step": panel.clock.label,
+        "alpha": np.diagonal(process.alpha, axis1=1, axis2=2).ravel(),
+        "alpha_se": estimate.alpha_se[good].ravel(),
+        "beta": np.diagonal(process.beta, axis1=1, axis2=2).ravel(),
+        "beta_se": estimate.beta_se[good].ravel(),
+        "drift": process.drift.ravel(),
+        "valid_until": np.where(np.isinf(valid_until), np.nan, valid_until).repeat(len(names)),
+    }
+    if estimate.lost is not None:
+        rows["lost"] = estimate.lost[good]
+    return pd.DataFrame(rows)
+
+
+def _matrix_rows(panel: Panel, estimate: Estimate, good: Ints) -> pd.DataFrame:
+    names = component_names(panel)
+    return pd.DataFrame(
+        {
+            "series": panel.ids[good].repeat(len(names) ** 2),
+            "row": [name for name in names for _ in names] * len(good),
+            "column": names * (len(names) * len(good)),
+            "alpha": estimate.process.alpha[good].ravel(),
+            "beta": estimate.process.beta[good].ravel(),
+        }
+    )
