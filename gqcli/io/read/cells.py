@@ -60,11 +60,13 @@ def kind_of(cell: str) -> Kind:
 
 
 def column_kind(cells: Iterable[str]) -> Kind:
-    """The kind of most of the first cells that are not blank. A tie goes against text."""
+    """The kind of most of the first cells that are not blank. One or two words never outvote as many numbers."""
     counts: Counter[Kind] = Counter()
     for cell in cells:
         if (kind := kind_of(cell)) is not Kind.BLANK:
             counts[kind] += 1
             if counts[kind] == 20:
                 break
+    if counts[Kind.TEXT] >= max(3, counts.total() / 2):
+        return Kind.TEXT
     return max(Kind, key=counts.__getitem__)

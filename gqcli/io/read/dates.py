@@ -31,7 +31,7 @@ _MONTH_NAMES = (
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in (names[:3], *names.split())}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _TIME = re.compile(
-    r"([0-9]{1,2})(?::([0-9]{2})(?::([0-9]{2})(?:[.,]([0-9]{1,9}))?)?|(?= ?[ap]))\s?(?:([ap])\.?m\.?)?"
+    r"([0-9]{1,2})(?::([0-9]{1,2})(?::([0-9]{2})(?:[.,]([0-9]{1,9}))?)?|(?= ?[ap]))\s?(?:([ap])\.?m\.?)?"
     r" ?(z|utc|gmt)?(?:([-+])([0-9]{1,2}):?([0-9]{2})?)?(?: utc)?"
 )
 _TIME_START = re.compile(r"(?:,?\s+(?:at )?|(?<=[0-9])[t_])(?=[0-9]{1,2}(?::| ?[ap]\.?m))")

@@ -26,7 +26,7 @@ from gqcli.io.read.table import SAMPLE_ROWS, Batch, Row, Table, batch_of_rows, c
 
 _EDGE = 2**16
 """The bytes at each end of a file that are searched for its header and its footnotes."""
-_END = "\x00end of block\x00"
+_END = "\x00end_of_block\x00"
 _SPELLED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
 

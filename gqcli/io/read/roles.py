@@ -86,7 +86,7 @@ def find_roles(table: Table, layout: Layout, fields: list[Field]) -> Roles:
     time = find_time(picker, layout.time, names.TIME, needs_number=not levels and not layout.net)
     if clash := sorted(set(time.columns + series) & set(levels)):
         raise UsageError(f"{table.place(column=clash[0])}: the level cannot also be the time or the id.")
-    series = series or find_series(picker, time)
+    series = series or find_series(picker, time, has_level=bool(levels or layout.net))
     levels = levels or picker.only(picker.usual(names.LEVEL), "--level", "the level")
     if not levels and not layout.net:
         blank = [column for column in picker.of_kind(Kind.BLANK) if table.columns[column]]
@@ -118,18 +118,29 @@ def find_time(picker: Picker, title: str | None, usual: Names, needs_number: boo
     return _with_time_of_day(picker, parts)
 
 
-def find_series(picker: Picker, time: TimeRole, may_count_rows: bool = True) -> list[int]:
-    """A column with a usual name, but not a row number. With no header, the one column of text."""
+def find_series(picker: Picker, time: TimeRole | None, has_level: bool = True) -> list[int]:
+    """A column with a usual name. With no header, the one column of text."""
     if not picker.table.has_header:
         return picker.only(picker.of_kind(Kind.TEXT), "--series", "the id")
-    found = picker.usual(names.SERIES)
-    times = picker.table.cells(time.columns[0]) if time.parts else []
-    if may_count_rows and len(found) == 1 and name_key(picker.table.columns[found[0]]) == "id":
-        ids = picker.table.cells(found[0])
-        if len(set(ids)) == len(ids) > 2 and (len(set(times)) > 1 or not times):
-            picker.take(found)
-            return find_series(picker, time)
-    return picker.only(found, "--series (repeat it for a compound id)", "the id")
+    among = [at for at in picker.free if picker.kinds[at] is not Kind.BLANK]
+    while found := with_usual_name(picker.table.columns, among, names.SERIES):
+        if ids := [at for at in found if time is None or _holds_ids(picker, at, time, has_level)]:
+            return picker.only(ids, "--series (repeat it for a compound id)", "the id")
+        picker.take([at for at in found if name_key(picker.table.columns[at]) == "id"])
+        among = [at for at in among if at not in found]
+    return []
+
+
+def _holds_ids(picker: Picker, column: int, time: TimeRole, has_level: bool) -> bool:
+    """Under a name such as "id" or "tank", a column may instead number the rows, or hold the level."""
+    key = name_key(picker.table.columns[column])
+    if not any(key in group for group in names.SERIES[2:]):
+        return True
+    if not has_level and picker.of_kind(Kind.NUMBER) == [column] and not picker.usual(names.LEVEL):
+        return False
+    ids = picker.table.cells(column)
+    times = set(zip(*map(picker.table.cells, time.columns), strict=False))
+    return len(set(ids)) < len(ids) or len(ids) < 3 or len(times) == 1
 
 
 def _numbered_time(picker: Picker, usual: Names, needs_number: bool) -> list[int]:

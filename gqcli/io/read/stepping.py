@@ -106,7 +106,7 @@ def grid_on(line: Timeline, wanted: Clock, on_grid: bool) -> Grid:
         return place(
             line.times, clock, line.times[-1], Placing.LATEST if is_coarser else Placing.NEAREST, on_grid
         )
-    if own.is_sure and (own.is_log or _are_sparse_events(line, own.clock)):
+    if len(line.times) > 4 and (own.is_log or _are_sparse_events(line, own.clock)):
         return _log_grid(line, clock, on_grid)
     if own.clock.label == clock.label and not own.is_log and (own.is_sure or isinstance(clock, FixedClock)):
         return own_grid(line, on_grid)

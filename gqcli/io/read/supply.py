@@ -74,7 +74,7 @@ def _find_roles(table: Table, layout: Layout) -> _Roles:
         title = table.columns[due[0]]
     try:
         time = find_time(picker, title, names.DUE, needs_number=not amounts)
-        series = series or find_series(picker, TimeRole(), may_count_rows=False)
+        series = series or find_series(picker, None)
         amounts = picker.only(amounts or picker.numbers(), "", "the amount")
     except InputError as error:
         cause = str(error).partition(". Name it with")[0].partition(". Pass")[0]
