@@ -1,8 +1,10 @@
 """The calendar that deliveries keep to, if any: a period, and the days of the week that get none."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import comb
 
 from gqcli.arrays import Floats, Mask
@@ -10,7 +12,10 @@ from gqcli.forecasting.stores.deliveries import Deliveries
 from gqcli.forecasting.stores.rows import divide
 
 MONTH = 365.25 / 12
-PERIODS = np.array([*range(2, 46), 7 / 3, 3.5, MONTH / 7, MONTH / 2, MONTH, 2 * MONTH, 3 * MONTH, 48, 49, 56, 60, 63, 72, 84, 90, 91, 96, 168, 336])  # fmt: skip
+_LONG = 48, 49, 56, 60, 63, 72, 84, 90, 91, 96, 168, 336
+PERIODS = np.array([*range(2, 46), 7 / 3, 7 / 2, MONTH / 7, MONTH / 2, MONTH, 2 * MONTH, 3 * MONTH, *_LONG])
+"""In steps. Fractions give two or three deliveries a week, and months."""
+
 USUAL = np.isin(PERIODS, [2, 3, 4, 5, 6, 7, 10, 12, 14, 21, 24, 28, 30, MONTH, 168])
 
 
@@ -24,10 +29,9 @@ class Calendar:
 
 def find_calendar(deliveries: Deliveries) -> Calendar:
     """The period whose phases the deliveries share most closely, as a fraction of the period."""
-    turns = np.exp(2j * np.pi * np.arange(deliveries.now + 1)[:, None] / PERIODS)
     weight = deliveries.weight
     cases = weight.sum(axis=1, keepdims=True)
-    centre = (divide(weight, cases)[:, None] @ turns[deliveries.time])[:, 0]
+    centre = (divide(weight, cases)[:, None] @ _turns(deliveries.now + 1)[deliveries.time])[:, 0]
     scatter = -2 * np.log(np.clip(np.abs(centre), 1e-6, 1)) + (2 * np.pi * 0.25 / PERIODS) ** 2
     score = -cases / 2 * np.log(scatter) + USUAL - 1e-6 * PERIODS
     best = np.where(1.3 * deliveries.cycle[:, None] + 1 >= PERIODS, score, -np.inf).argmax(axis=1)
@@ -36,9 +40,17 @@ def find_calendar(deliveries: Deliveries) -> Calendar:
 
 
 def open_days(deliveries: Deliveries, week: int) -> Mask:
-    """(series x week), by column modulo `week`: false where so many deliveries cannot all have missed by chance."""
-    arrived = np.pad(deliveries.arrived & (deliveries.recency > 0.05), ((0, 0), (0, -(deliveries.now + 1) % week)))
+    """(series x week), by column modulo `week`: false for days that too many deliveries have missed."""
+    arrived = np.pad(
+        deliveries.arrived & (deliveries.recency > 0.05), ((0, 0), (0, -(deliveries.now + 1) % week))
+    )
     counts = arrived.reshape(len(arrived), -1, week).sum(axis=1)
     days = np.count_nonzero(counts, axis=1)
     by_chance = comb(week, days) * (days / week) ** counts.sum(axis=1)
     return (counts > 0) | (by_chance > 0.01)[:, None]
+
+
+@cache
+def _turns(width: int) -> NDArray[np.complex128]:
+    """(column x period): the phase of each column, on the unit circle."""
+    return np.exp(2j * np.pi * np.arange(width)[:, None] / PERIODS)

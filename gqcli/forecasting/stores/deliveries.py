@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gqcli.arrays import Floats, Ints, Mask
-from gqcli.forecasting.stores.demand import Demand
 from gqcli.forecasting.stores.ledger import Ledger
-from gqcli.forecasting.stores.rows import average, divide, pick
+from gqcli.forecasting.stores.rows import average, divide, pick, shares
 
-EVENTS = 24
-MEMORY = 16
-"""In cycles: how fast old deliveries lose their say in the rule."""
+EVENTS = 20
+MEMORIES = np.array([24.0, 4.0])
+"""In deliveries: how fast old ones lose their say while the rule holds, and once it seems to have changed."""
 
 SMALL = 0.1
 """A rise under this share of the usual rise is a return or a recount."""
@@ -33,37 +32,34 @@ class Deliveries:
     supplied: Floats
     """(series x EVENTS + 1): the opening stock plus all that came before each delivery, and by now."""
     gone: Floats
-    """(series x history): all that has left the store. `supplied` less this is the stock in hand or on order."""
+    """(series x history): all that has left. `supplied` less this is the stock in hand or on order."""
     arrived: Mask
     """(series x history)."""
     recency: Floats
     """(series x history): the weight of each step."""
     cycle: Floats
     """The mean number of steps between deliveries."""
-    blur: Floats
-    """The variance of a size that comes from not seeing the demand of its step."""
 
     @property
     def now(self) -> int:
         return self.gone.shape[1] - 1
 
 
-def find_deliveries(ledger: Ledger, demand: Demand) -> Deliveries:
-    """A delivery's size is the rise plus the step's demand: as recorded, or else as expected."""
+def find_deliveries(ledger: Ledger, expected: Floats) -> Deliveries:
+    """A delivery's size is the rise plus the step's demand: as recorded, or else as `expected`."""
     width, told = ledger.level.shape[1], ledger.seen & (ledger.weight == 1)
     rise = np.maximum(ledger.change + ledger.used * told, 0)
-    arrived = rise > SMALL * average(np.minimum(rise, 1e30), np.sqrt(rise))[:, None] + 1e-6
-    amounts = np.where(arrived, rise + demand.past * ~told, 0)
-    amounts[ledger.counted] = np.rint(amounts[ledger.counted])
+    arrived = rise > SMALL * average(rise, np.sqrt(rise))[:, None] + 1e-6
+    amounts = (rise + expected * ~told) * arrived
+    np.rint(amounts, out=amounts, where=ledger.counted[:, None])
     supplied = ledger.level[:, :1] + amounts.cumsum(axis=1)
 
     times = np.sort(arrived * np.arange(width, dtype=np.int32), axis=1)[:, -EVENTS - 1 :].astype(int)
     previous, time = times[:, :-1], times[:, 1:]
-    real, first = time > 0, np.maximum(previous[:, 0], ledger.seen.argmax(axis=1))
-    cycle = (width - first) / np.maximum(real.sum(axis=1), 1)
-    recency = np.exp(np.maximum(np.arange(1 - width, 1) / (MEMORY * cycle[:, None]), -30))
-    weight, size = pick(recency, time) * real, pick(amounts, time)
-    guessed = pick(demand.past, time) * ~pick(told, time)
+    real, size = time > 0, pick(amounts, time)
+    cycle = (width - np.maximum(previous[:, 0], ledger.first + 1)).clip(1) / np.maximum(real.sum(axis=1), 1)
+    recency = np.exp(np.maximum(np.arange(1 - width, 1) / (_memory(size, real) * cycle)[:, None], -30))
+    weight = pick(recency, time) * real
     return Deliveries(
         time=time,
         previous=previous,
@@ -76,14 +72,13 @@ def find_deliveries(ledger: Ledger, demand: Demand) -> Deliveries:
         arrived=arrived,
         recency=recency,
         cycle=cycle,
-        blur=average(guessed**2, weight) * demand.ratios.var(axis=1),
     )
 
 
 def size_on_stock(deliveries: Deliveries, stock: Floats) -> tuple[Floats, Floats]:
     """How much smaller a delivery is for each unit of `stock` (series x rule x event), from 0 to 1.
 
-    Also the log-likelihood that this gains over a size that ignores the stock.
+    0 is a fixed size and 1 an order up to a level. Also the log-likelihood gained over a fixed size.
     """
     weight, cases = deliveries.weight, deliveries.weight.sum(axis=1, keepdims=True)
     share = divide(weight, cases)[..., None]
@@ -91,8 +86,18 @@ def size_on_stock(deliveries: Deliveries, stock: Floats) -> tuple[Floats, Floats
     size = (deliveries.size - usual)[..., None]
     stock = stock - stock @ share
     variance, covariance = (stock**2 @ share)[..., 0], (stock @ (size * share))[..., 0]
-    total = (size**2 * share).sum(axis=1) + (0.01 * usual) ** 2 + usual**2 / (1 + cases) ** 4 + 1e-9
+    total = (size**2 * share).sum(axis=1) + usual**2 * (1e-4 + 1 / (1 + cases) ** 4) + 1e-9
     slope = np.clip(divide(-covariance, variance), 0, 1)
-    left = np.maximum(1 + slope * (2 * covariance + slope * variance) / total, 1e-3)
+    left = np.clip(1 + slope * (2 * covariance + slope * variance) / total, 1e-3, 1)
     gain = -np.maximum(cases - 2, 0) / 2 * np.log(left)
     return slope * gain / (gain + 0.5), np.maximum(gain - 1, 0)
+
+
+def _memory(size: Floats, real: Mask) -> Floats:
+    """The long memory, unless the latest few sizes have foretold the next one better than all of them."""
+    growth = np.exp(np.arange(EVENTS) / MEMORIES[:, None]) * real[:, None]
+    means = divide((growth * size[:, None]).cumsum(axis=2), growth.cumsum(axis=2))
+    misses = np.abs(size[:, None, 1:] - means[..., :-1]) + 0.02 * size[:, None, 1:]
+    error = average(misses, real[:, None, :-1], 1.0) + 1e-9
+    weights = shares(np.log([0.95, 0.05]) - real.sum(axis=1, keepdims=True) * np.log(error))
+    return 1 / (weights / MEMORIES).sum(axis=1)

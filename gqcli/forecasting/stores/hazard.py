@@ -1,60 +1,59 @@
-"""The rule of a store that has none: a delivery can come at any step, more likely the lower the stock."""
+"""The chance of a delivery at a step, as a function of how full the store is."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit, logit
 
-from gqcli.arrays import Floats
-from gqcli.forecasting.stores.deliveries import Deliveries
-from gqcli.forecasting.stores.ledger import Ledger
-from gqcli.forecasting.stores.rows import average, divide
+from gqcli.arrays import Floats, Mask
+from gqcli.forecasting.stores.rows import divide
 
-BINS = 24
-T = dict(slope=1.5, firm=1.0, power=0.5, base=0.3, memory=1.0, mean=1.0)
+BINS = 16
+FULLEST = 2.2
+
+SLOPE = 2.7
+"""The prior mean of the slope."""
+
+FIRMNESS = 3.0, 2.0
+"""The prior precisions of the log-odds at a fullness of 1, and of the slope."""
 
 
 @dataclass(frozen=True)
 class Hazard:
-    """The log-odds of a delivery are `at_empty - slope * sqrt(level / usual)`. One of each for each series."""
+    """The log-odds of a delivery are `at_empty - slope * fullness`. One of each for each series."""
 
     at_empty: Floats
     slope: Floats
-    usual: Floats
-    score: Floats
-    """The log-likelihood of the timed deliveries, to set beside the other rules'."""
 
-    def points(self, chances: Floats) -> Floats:
-        """(series x chances): the level at which a delivery has each chance; negative if it never has."""
-        root = (self.at_empty[:, None] - logit(chances)) / self.slope[:, None]
-        return self.usual[:, None] * np.sign(root) * np.abs(root) ** (1 / T["power"])
+    def odds(self, fullness: Floats) -> Floats:
+        """The log-odds, in the precision of `fullness`."""
+        at_empty, slope = np.array([self.at_empty, self.slope], fullness.dtype)[..., None]
+        return at_empty - slope * fullness
+
+    def log_likelihood(self, fullness: Floats, arrived: Mask, weight: Floats) -> Floats:
+        odds = self.odds(fullness).clip(-30, 30)
+        return np.vecdot(weight, arrived * odds - np.log1p(np.exp(odds)))
 
 
-def fit_hazard(ledger: Ledger, deliveries: Deliveries) -> Hazard:
-    """A logistic regression on binned levels, with a normal prior on each coefficient."""
-    level, arrived = ledger.level[:, :-1], deliveries.arrived[:, 1:]
-    weight = (deliveries.recency ** T["memory"] * ledger.seen)[:, 1:]
-    usual = average(level, weight * (level > 0) * deliveries.recency[:, 1:] ** T["mean"], 1.0)
-    root = (level / usual[:, None]) ** T["power"]
-    bins = np.minimum(root * (BINS / 2.2) + 0.99, BINS - 1).astype(int) + BINS * np.arange(len(level))[:, None]
+def fit_hazard(fullness: Floats, arrived: Mask, weight: Floats) -> Hazard:
+    """A logistic regression on binned fullness, by Newton's method, with a normal prior on each term."""
+    series = len(fullness)
+    bins = np.minimum(fullness * (BINS / FULLEST) + 0.99, BINS - 1).astype(int)
+    bins += BINS * np.arange(series)[:, None]
 
     def binned(values: Floats) -> Floats:
-        return np.bincount(bins.ravel(), values.ravel(), BINS * len(level)).reshape(-1, BINS)
+        sums = np.bincount(bins.ravel(), values.ravel(), BINS * series)
+        return sums.astype(float).reshape(series, BINS)
 
     trials, hits = binned(weight), binned(weight * arrived)
-    x = divide(binned(weight * root), trials) - 1
-    prior = logit(1 / (deliveries.cycle + 2)) - 0.5
-    height, slope = prior.copy(), np.full(len(level), T["slope"])
-    for _ in range(6):
-        chance = expit(height[:, None] - slope[:, None] * x)
-        miss, curve = hits - trials * chance, trials * chance * (1 - chance)
-        up, along = miss.sum(axis=1) + T["base"] * (prior - height), T["firm"] * (T["slope"] - slope) - (miss * x).sum(axis=1)
-        a, b, c = curve.sum(axis=1) + T["base"], -(curve * x).sum(axis=1), (curve * x * x).sum(axis=1) + T["firm"]
-        height += np.clip((c * up - b * along) / (a * c - b * b), -2, 2)
-        slope = np.maximum(slope + np.clip((a * along - b * up) / (a * c - b * b), -3, 3), 0.05)
-
-    since = np.where(deliveries.timed > 0, deliveries.previous, deliveries.time[:, -1:]).min(axis=1)
-    judged = weight * (np.arange(1, level.shape[1] + 1) > since[:, None])
-    odds = height[:, None] - slope[:, None] * x
-    score = (binned(judged * arrived) * odds - binned(judged) * np.logaddexp(0, odds)).sum(axis=1)
-    return Hazard(height + slope, slope, usual, score)
+    emptiness = 1 - divide(binned(weight * fullness), trials)
+    terms = np.stack([np.ones_like(emptiness), emptiness], axis=1)
+    overall = logit((hits.sum(axis=1) + 0.3) / (trials.sum(axis=1) + 1))
+    fit = prior = np.column_stack([overall - 0.5, np.full(series, SLOPE)])
+    for _ in range(5):
+        chance = expit(fit[:, :1] + fit[:, 1:] * emptiness)
+        gradient = np.vecdot(terms, (hits - trials * chance)[:, None]) + FIRMNESS * (prior - fit)
+        curvature = (terms * (trials * chance * (1 - chance))[:, None]) @ terms.mT + np.diag(FIRMNESS)
+        fit = fit + np.linalg.solve(curvature, gradient[..., None])[..., 0].clip(-2, 2)
+        fit[:, 1] = np.maximum(fit[:, 1], 0)
+    return Hazard(fit.sum(axis=1), fit[:, 1])

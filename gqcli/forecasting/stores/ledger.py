@@ -15,11 +15,14 @@ WIDTHS = (64, 256, 768, 2304)
 BLOCK_CELLS = 100_000
 
 
-def by_width(panel: Panel) -> Iterator[tuple[Ints, Panel]]:
+def by_width(panel: Panel, horizon: int = 0) -> Iterator[tuple[Ints, Panel]]:
     """The panel in blocks, each padded or cut to one of WIDTHS, with the rows that it came from."""
     kinds = np.searchsorted(WIDTHS[:-1], panel.spans)
     for kind in np.unique(kinds):
-        rows, size = np.flatnonzero(kinds == kind), BLOCK_CELLS // max(WIDTHS[kind], 256)
+        rows, size = (
+            np.flatnonzero(kinds == kind),
+            BLOCK_CELLS // max(WIDTHS[kind], 256, min(horizon, BLOCK_CELLS)),
+        )
         for first in range(0, len(rows), size):
             members = rows[first : first + size]
             yield members, panel.select(members).latest(WIDTHS[kind])
@@ -36,6 +39,8 @@ class Ledger:
 
     unit: Floats
     counted: Mask
+    first: Ints
+    """The column of each series' first level."""
     level: Floats
     """With gaps filled: a fall is spread over its gap, and a rise comes at the end."""
     change: Floats
@@ -65,7 +70,7 @@ class Ledger:
             told = np.isfinite(outflow)
             used, weight = np.where(told, np.maximum(in_units(outflow), 0), used), np.where(told, 1, weight)
         weight[(level == 0) & (used == 0)] = 0
-        return cls(unit, counted, level, change, gap == 1, used, weight)
+        return cls(unit, counted, level.shape[1] - panel.spans, level, change, gap == 1, used, weight)
 
 
 def _total(flows: Mapping[str, Floats]) -> Floats | None:
@@ -77,7 +82,7 @@ def _unit(amounts: Floats) -> tuple[Floats, Mask]:
     ordered = np.sort(np.fmax(amounts, 0), axis=1)
     largest = np.where(ordered[:, -1:] > 0, ordered[:, -1:], 1)
     gaps = np.diff(ordered, axis=1, prepend=0)
-    least = np.where(gaps > 1e-9 * largest, gaps, largest).min(axis=1, keepdims=True)
+    least = np.where(gaps > 1e-13 * largest, gaps, largest).min(axis=1, keepdims=True)
     least = largest / np.rint(largest / least)
     multiples = ordered / least
     counted = (np.abs(multiples - np.rint(multiples)).max(axis=1) < 1e-6) & (multiples[:, -1] < 1e6)

@@ -2,41 +2,66 @@
 
 import numpy as np
 
-from gqcli.arrays import Mask
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.forecasting.outlook import Parts
 from gqcli.forecasting.path_outlook import PathOutlook, path_blocks
 from gqcli.forecasting.stores.deliveries import find_deliveries
-from gqcli.forecasting.stores.demand import fit_demand
-from gqcli.forecasting.stores.draws import common_draws
+from gqcli.forecasting.stores.demand import Demand, fit_demand
+from gqcli.forecasting.stores.detect import is_refilled
+from gqcli.forecasting.stores.draws import demand_draws, order_draws
+from gqcli.forecasting.stores.irregular import Irregular, fit_irregular
 from gqcli.forecasting.stores.ledger import Ledger, by_width
-from gqcli.forecasting.stores.plans import make_plans
-from gqcli.forecasting.stores.sawtooth import net_moves
+from gqcli.forecasting.stores.plans import PLANS, Plans, make_plans
+from gqcli.forecasting.stores.rows import Singles, some
+from gqcli.forecasting.stores.sawtooth import planned_moves
+
+__all__ = ["is_refilled", "refill_outlooks"]
 
 PATHS = 256
-HINT = "Refills are forecast from past deliveries. If you know the open orders, pass them with --supply."
-
-
-def is_refilled(panel: Panel) -> Mask:
-    change = np.diff(panel.level[:, -768:], axis=1)
-    rises, falls = change > 0, change < 0
-    return (rises.sum(axis=1) > 2) & (3 * rises.sum(axis=1) < falls.sum(axis=1)) & (3 * (rises[:, 1:] & rises[:, :-1]).sum(axis=1) < rises.sum(axis=1))
+HINT = "Refills are forecast from the pattern of past deliveries. If you know the open orders, pass --supply."
 
 
 def refill_outlooks(panel: Panel, horizon: int, seasons: tuple[float, ...] | None, notes: Notes) -> Parts:
-    """Paths that share out the ordering rules which could have made each history."""
+    """Paths shared out among the ways of ordering that could have made each history.
+
+    `seasons` are the periods of demand; None takes the calendar's.
+    """
     periods = panel.clock.periods if seasons is None else seasons
     week = next((round(period) for period in panel.clock.periods if period in (5, 6, 7, 24)), 1)
-    draws = common_draws(horizon, PATHS)
-    if len(panel):
-        notes.hint(HINT, *panel.ids)
-    for _, block in by_width(panel):
+    for _, block in by_width(panel, horizon):
+        notes.hint(HINT, *block.ids)
         ledger = Ledger.read(block)
-        demand = fit_demand(ledger, periods, horizon)
-        plans = make_plans(ledger, find_deliveries(ledger, demand), week)
-        capacity = np.full(len(block), np.inf) if block.capacity is None else block.capacity / ledger.unit
+        demand, expected = fit_demand(ledger, periods, horizon)
+        deliveries = find_deliveries(ledger, expected)
+        irregular = fit_irregular(ledger, expected, demand.ratios, deliveries)
+        plans = make_plans(deliveries, irregular.score, week)
         for rows in path_blocks(len(block), horizon, PATHS):
-            part, wanted = block.select(rows), demand.sample(rows, draws)
-            moves = net_moves(plans, rows, ledger.level[rows, -1], capacity[rows], ledger.counted[rows], wanted, draws)
-            yield part, PathOutlook.from_moves(part.start, moves * ledger.unit[rows, None, None], part.capacity, part.whole)
+            part = block.select(rows)
+            moves = _moves(
+                part, some(ledger, rows), some(demand, rows), some(plans, rows), some(irregular, rows)
+            )
+            yield (
+                part,
+                PathOutlook.from_moves(
+                    part.start, moves * ledger.unit[rows, None, None], part.capacity, part.whole
+                ),
+            )
+
+
+def _moves(panel: Panel, ledger: Ledger, demand: Demand, plans: Plans, irregular: Irregular) -> Singles:
+    """Net input in the ledger's units: by rule, and then with no rule for the plans that have none."""
+    horizon = demand.expected.shape[1]
+    wanted, draws = demand.sample(demand_draws(horizon, PATHS)), order_draws(horizon, PATHS)
+    start, capacity = (
+        ledger.level[:, -1],
+        (np.inf if panel.capacity is None else panel.capacity) / ledger.unit,
+    )
+    moves = planned_moves(plans, start, capacity, ledger.counted, wanted, draws)
+    if len(rows := np.flatnonzero(plans.irregular.any(axis=1))):
+        loose = some(irregular, rows).moves(
+            start[rows], capacity[rows], ledger.counted[rows], wanted[rows], draws
+        )
+        unruled = np.repeat(plans.irregular[rows], PATHS // PLANS, axis=1)
+        moves[rows] = np.where(unruled[:, None], loose, moves[rows])
+    return moves

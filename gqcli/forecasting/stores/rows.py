@@ -1,17 +1,31 @@
-"""Small sums along the last axis, safe where a series has nothing to sum."""
+"""Small operations on arrays that have a row for each series, safe where a row has nothing to sum."""
 
-from typing import Any
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gqcli.arrays import Floats
+from gqcli.arrays import Floats, Ints
+
+Singles = NDArray[np.float32]
+Fit = TypeVar("Fit")
 
 
-def divide(top: NDArray[Any], bottom: NDArray[Any], otherwise: float = 0.0) -> Floats:
+def some(fit: Fit, rows: Ints | slice) -> Fit:
+    """Some series of an array, or of a dataclass of arrays."""
+    whole: Any = fit
+    if is_dataclass(fit):
+        return replace(
+            whole, **{field.name: some(getattr(whole, field.name), rows) for field in fields(whole)}
+        )
+    return whole[rows]
+
+
+def divide(top: NDArray[Any] | float, bottom: NDArray[Any], otherwise: float = 0.0) -> Floats:
     """top / bottom, or `otherwise` where the bottom is not positive."""
-    usable = bottom > 0
-    return np.where(usable, top / np.where(usable, bottom, 1), otherwise)
+    result = np.full(np.broadcast_shapes(np.shape(top), bottom.shape), otherwise)
+    return np.divide(top, bottom, out=result, where=bottom > 0)
 
 
 def average(values: NDArray[Any], weights: NDArray[Any], otherwise: float = 0.0) -> Floats:
@@ -31,9 +45,14 @@ def shares(scores: Floats) -> Floats:
     return weights / weights.sum(axis=-1, keepdims=True)
 
 
-def spread_over(weights: Floats, count: int) -> NDArray[np.intp]:
-    """`count` columns of each series, each column taken in proportion to its weight, in order."""
+def spread_over(weights: Floats, count: int) -> Ints:
+    """`count` columns of each series, in order, each taken in proportion to its weight."""
     edges = divide(weights.cumsum(axis=1), weights.sum(axis=1, keepdims=True), 1.0)
     taken = np.diff(np.floor(edges * count + 0.499).astype(int), axis=1, prepend=0)
     columns = np.tile(np.arange(weights.shape[1]), len(weights))
     return np.repeat(columns, taken.ravel()).reshape(len(weights), count)
+
+
+def evenly(count: int) -> Floats:
+    """The middles of `count` equal parts of (0, 1)."""
+    return (np.arange(count) + 0.5) / count

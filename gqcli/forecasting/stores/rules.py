@@ -44,6 +44,7 @@ def score_rules(deliveries: Deliveries, calendar: Calendar) -> tuple[Rules, Floa
     span = usual - low + 1.8 * average(deliveries.size, deliveries.weight)[:, None]
     notices = np.maximum(np.arange(1, len(NOTICES) + 1), np.rint(calendar.period[:, None] * NOTICES))
     watched, reviewed = low + span * np.linspace(0, 1, 18) ** 1.3, low + span * np.linspace(0, 0.8, 10)
+    # Each with its log prior: a reorder point, a point at reviews, a calendar alone, and one by one.
     families = [
         (_rules(watched, 0), -3.0),
         (_rules(np.tile(reviewed, 3), np.repeat(notices[:, [0, 2, 5]], 10, axis=1)), -8.0),
@@ -57,7 +58,9 @@ def score_rules(deliveries: Deliveries, calendar: Calendar) -> tuple[Rules, Floa
         finer = _rules(np.maximum(best.point + span * np.linspace(-reach, reach, 8), 0), best.notice)
         families.append((finer, prior))
         scores.append(_score(deliveries, calendar, finer) + prior - 0.7)
-    joined = (np.concatenate([getattr(rules, f.name) for rules, _ in families], axis=1) for f in fields(Rules))
+    joined = (
+        np.concatenate([getattr(rules, f.name) for rules, _ in families], axis=1) for f in fields(Rules)
+    )
     return Rules(*joined), np.concatenate(scores, axis=1)
 
 
@@ -71,8 +74,14 @@ def order_times(rules: Rules, calendar: Calendar, gone: Floats, supplied: Floats
     crossed = np.where(rules.one_by_one[..., None], previous, crossed)
     if not rules.notice.any():
         return crossed
-    period, phase, notice = calendar.period[:, None, None], calendar.phase[:, None, None], rules.notice[..., None]
-    turn = np.maximum(np.ceil((crossed + notice - 0.5 - phase) / period), np.rint((previous - phase) / period) + 1)
+    period, phase, notice = (
+        calendar.period[:, None, None],
+        calendar.phase[:, None, None],
+        rules.notice[..., None],
+    )
+    turn = np.maximum(
+        np.ceil((crossed + notice - 0.5 - phase) / period), np.rint((previous - phase) / period) + 1
+    )
     return np.where(notice > 0, np.floor(phase + turn * period + 0.5) - notice, crossed).astype(int)
 
 
@@ -84,7 +93,7 @@ def replay(deliveries: Deliveries, calendar: Calendar, rules: Rules) -> tuple[In
     return placed, supplied - pick(deliveries.gone, placed.clip(0, deliveries.now))
 
 
-def middle_lead(deliveries: Deliveries, leads: Ints) -> Ints:
+def _middle_lead(deliveries: Deliveries, leads: Ints) -> Ints:
     """The median of each rule's lead times, over the deliveries that were timed."""
     timed = deliveries.timed > 0
     ordered = np.sort(np.where(timed[:, None], leads, 2**30).astype(np.int32), axis=2)
@@ -97,16 +106,22 @@ def _rules(point: Floats | float, notice: Floats | float) -> Rules:
 
 
 def _score(deliveries: Deliveries, calendar: Calendar, rules: Rules) -> Floats:
+    """About the log-likelihood of the deliveries' times and sizes, less a penalty for long leads."""
     placed, position = replay(deliveries, calendar, rules)
     leads = deliveries.time[:, None] - placed[..., :-1]
-    usual = middle_lead(deliveries, leads)
+    usual = _middle_lead(deliveries, leads)
     surprise = _surprise(leads - usual[..., None]) + np.float32(3) * (leads < 1)
     overdue = np.maximum(deliveries.now + 1 - placed[..., -1] - usual, 0)
     timing = (surprise @ deliveries.timed[..., None])[..., 0] + _surprise(overdue)
     stock = np.concatenate([position[..., :-1], deliveries.level_before[:, None]], axis=1)
     gain = size_on_stock(deliveries, stock)[1]
     cycle = deliveries.cycle[:, None]
-    return np.maximum(gain[:, :-1], gain[:, -1:]) - timing - np.log(cycle) - 2 * np.maximum(usual / cycle - 0.7, 0)
+    return (
+        np.maximum(gain[:, :-1], gain[:, -1:])
+        - timing
+        - np.log(cycle)
+        - 2 * np.maximum(usual / cycle - 0.7, 0)
+    )
 
 
 def _surprise(miss: Ints) -> Floats:

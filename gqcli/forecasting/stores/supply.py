@@ -8,8 +8,9 @@ from gqcli.data.panel import Panel
 from gqcli.forecasting.outlook import Parts
 from gqcli.forecasting.path_outlook import PathOutlook, path_blocks
 from gqcli.forecasting.stores.demand import fit_demand
-from gqcli.forecasting.stores.draws import common_draws
+from gqcli.forecasting.stores.draws import demand_draws
 from gqcli.forecasting.stores.ledger import Ledger, by_width
+from gqcli.forecasting.stores.rows import some
 
 PATHS = 512
 FEW_STEPS = 5
@@ -20,14 +21,14 @@ def supply_outlooks(
 ) -> Parts:
     """`arrivals` are (series x horizon) amounts. A delivery serves the demand of its own step onwards."""
     periods = panel.clock.periods if seasons is None else seasons
-    draws = common_draws(horizon, PATHS)
-    for members, block in by_width(panel):
+    draws = demand_draws(horizon, PATHS)
+    for members, block in by_width(panel, horizon):
         ledger = Ledger.read(block)
         _warn_of_little_demand(block, ledger, notes)
-        demand = fit_demand(ledger, periods, horizon)
+        demand, _ = fit_demand(ledger, periods, horizon)
         for rows in path_blocks(len(block), horizon, PATHS):
             part, coming = block.select(rows), arrivals[members[rows]]
-            moves = coming[..., None] - demand.sample(rows, draws) * ledger.unit[rows, None, None]
+            moves = coming[..., None] - some(demand, rows).sample(draws) * ledger.unit[rows, None, None]
             yield part, PathOutlook.from_moves(part.start, moves, part.capacity, part.whole)
 
 

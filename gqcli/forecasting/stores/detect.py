@@ -1,0 +1,71 @@
+"""Tell a refilled store from other stocks by the shape of its history."""
+
+import numpy as np
+
+from gqcli.arrays import Floats, Mask
+from gqcli.data.panel import Panel
+from gqcli.forecasting.stores.ledger import WIDTHS, by_width
+from gqcli.forecasting.stores.rows import average, divide
+
+FEWEST_STEPS = 8
+
+
+def is_refilled(panel: Panel) -> Mask:
+    """Which series fall most of the time, and rise in large, separate jumps that answer the falls."""
+    change = np.diff(panel.level[:, -WIDTHS[-1] :], axis=1)
+    rises, falls = np.count_nonzero(change > 0, axis=1), np.count_nonzero(change < 0, axis=1)
+    # Most other stocks rise about as often as they fall, which is quick to see.
+    possible = (rises > 0) & (falls > 1) & (rises < 0.8 * falls + 12) & (panel.spans >= FEWEST_STEPS)
+    rows, found = np.flatnonzero(possible), np.zeros(len(panel), bool)
+    for members, block in by_width(panel.select(rows)):
+        found[rows[members]] = _saw_toothed(block.level)
+    return found
+
+
+def _saw_toothed(level: Floats) -> Mask:
+    """Floods come in runs, a spike is gone a step later, and a backlog's jumps come at random.
+
+    A short history cannot show whether its jumps are ordered, so there rare and large ones are enough.
+    """
+    level = (level / np.fmax.reduce(level, axis=1, keepdims=True)).astype(np.float32)
+    change = np.diff(level, axis=1)
+    seen, before, rise = np.isfinite(change), np.fmax(level[:, :-1], 0), np.fmax(change, 0)
+    root = np.sqrt(rise)
+    jumped = rise > 0.153 * average(rise, root)[:, None]
+    jumps = jumped.sum(axis=1)
+    share = divide(jumps, jumps + (change < 0).sum(axis=1), 1.0)
+    size = divide(average(rise, jumped), average(before, seen))
+    undone = divide(np.vecdot(rise[:, :-1], np.fmax(-change[:, 1:], 0)), np.vecdot(rise, rise))
+    root -= average(root, seen).astype(np.float32)[:, None] * seen
+    in_runs = divide(np.vecdot(root[:, 1:], root[:, :-1]), np.vecdot(root, root))
+
+    order = np.maximum(_when_low(before, jumped, seen) - 1, _regularity(jumped)) + _likeness(rise, jumped)
+    ordered = (jumps > 1) & (share < 0.43) & (size > 0.05) & (in_runs < 0.25) & (order > 2)
+    rare = share < 0.37 + 0.08 * np.log2(size.clip(0.25, 2))
+    short = (seen.sum(axis=1) < WIDTHS[0]) & rare & (size > 0.25) & (in_runs < 0.5)
+    return (ordered | short) & ((undone < 0.7) | (level == 0).any(axis=1))
+
+
+def _when_low(before: Floats, jumped: Mask, seen: Mask) -> Floats:
+    """How far under its mean the level is before a jump, in standard errors."""
+    mean = average(before, seen)
+    spread = np.sqrt(np.maximum(average(before * before, seen) - mean**2, 0))
+    return divide(mean - average(before, jumped), spread) * np.sqrt(jumped.sum(axis=1))
+
+
+def _regularity(jumped: Mask) -> Floats:
+    """How much more evenly spaced the jumps are than jumps at random, in about standard errors."""
+    rows, columns = np.nonzero(jumped)
+    same = rows[1:] == rows[:-1]
+    rows, waits = rows[1:][same], np.diff(columns)[same]
+    count, total, squares = (np.bincount(rows, waits**power, len(jumped)) for power in (0, 1, 2))
+    mean = divide(total, count)
+    variance = np.maximum(divide(squares - count * mean**2, count - 1), 0)
+    return (1 - np.sqrt(divide(variance, mean * (mean - 1), 1.0))) * np.sqrt(np.maximum(count - 1, 0))
+
+
+def _likeness(rise: Floats, jumped: Mask) -> Floats:
+    """From 0, for jumps of any size, to 2, for five or more of one size."""
+    mean = average(rise, jumped)
+    scatter = divide(np.sqrt(np.maximum(average(rise * rise, jumped) - mean**2, 0)), mean)
+    return np.maximum(1 - scatter / 0.7, 0) * np.sqrt(np.clip(jumped.sum(axis=1) - 1, 0, 4))
