@@ -12,7 +12,7 @@ from gqcli.data.layout import Dialect, Layout
 Files = Annotated[
     list[str] | None,
     typer.Argument(
-        metavar="FILE...",
+        metavar="FILE",
         help="CSV, Excel, Parquet or JSON files, a folder of them, or - for stdin.",
         show_default=False,
     ),

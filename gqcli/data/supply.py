@@ -33,13 +33,6 @@ class Supply:
             rows.setdefault(series, []).append(row)
         return cls(name, rows, due, amounts, offsets)
 
-    def select(self, ids: Collection[str]) -> "Supply":
-        """The deliveries of some series, small enough to send to another process with them."""
-        owned = [(name, row) for name in (*ids, None) for row in self.rows.get(name, [])]
-        rows = np.array([row for _, row in owned], dtype=np.int64)
-        offsets = None if self.offsets is None else self.offsets[rows]
-        return Supply.of(self.name, [name for name, _ in owned], self.due[rows], self.amounts[rows], offsets)
-
     def arrivals(self, panel: Panel, horizon: int, notes: Notes) -> Floats:
         """(series x horizon) amounts. A delivery lands in the first step that ends at or after its time.
 

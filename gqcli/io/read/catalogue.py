@@ -70,9 +70,9 @@ class Catalogue:
                 lines,
                 values,
             )
-        distinct, read = self.column.distinct[codes], self.column.times
+        distinct, read = self.column.distinct.take(codes), self.column.times
         if read.offsets is None:
-            return Rows(series, read.values[distinct], None, codes, lines, values)
+            return Rows(series, read.values.take(distinct), None, codes, lines, values)
         offsets = read.offsets[distinct]
         return Rows(series, read.values[distinct] - offsets * MINUTE, offsets, codes, lines, values)
 

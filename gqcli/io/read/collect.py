@@ -118,7 +118,7 @@ def _add_batch(
         codes[used] = [
             found.codes.setdefault(_key(found, table, roles, level, ids[at]), len(found.codes)) for at in used
         ]
-        series = codes[local]
+        series = codes.take(local)
         if len(used):
             found.store.add(series[kept], [*shared, *(numbers[at][0][kept] for at in [level, *others])])
         faults = [(None, batch.faults), *((at, numbers[at][1]) for at in [level, *others])]

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from gqcli import limits
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError, UsageError
+from gqcli.io.read.table import quoted
 from gqcli.io.read.unpack import Content
 
 _MARKS = {
@@ -94,6 +95,12 @@ def _guess(name: str, block: bytes, notes: Notes) -> str:
     else:
         return "utf-8"
     sample = block[start : start + 65536]
+    as_utf8 = block[: start + 65536].decode(errors="replace")
+    if len(re.findall("[^\x00-\x7f\ufffd]", as_utf8)) > 2 * as_utf8.count("\ufffd"):
+        line = quoted(sample.partition(b"\n")[0].decode(errors="replace"))
+        raise InputError(
+            f"{name}: the text is UTF-8 but for the line {line}. Correct it, or pass --encoding."
+        )
     # Western text has lone accented letters among plain ones; other scripts have runs of high bytes.
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(len(run) > 2 for run in runs) <= len(runs) / 5 and not re.search(

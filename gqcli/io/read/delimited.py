@@ -34,10 +34,12 @@ def delimited_table(name: str, first: bytes, rest: Iterator[bytes], dialect: Dia
     _check_lines(name, first)
     head = first[: _line_end(first, _EDGE, more_lines=3)]
     delimiter = _chosen(dialect.delimiter) if dialect.delimiter else _sniff(head, dialect.decimal)
-    rows, _ = _split(name, head, 1, delimiter, most=SAMPLE_ROWS)
+    rows, taken = _split(name, head, 1, delimiter, most=SAMPLE_ROWS)
+    if len(rows) < 2 and head[_line_end(head, 0, more_lines=taken) :].strip():
+        raise _unclosed(name, taken + 1)
     if rows and re.match(r"sep=.?$", delimiter.join(rows[0][1])):
         rows = rows[1:]
-    top = find_top(name, rows or _split(name, head + b'"', 1, delimiter, most=1)[0])
+    top = find_top(name, rows)
     sample = [cells for line, cells in rows if line >= top.first_line and cells]
     body = _Body(name, delimiter, top, notes)
     blocks = chain([first[_line_end(first, 0, more_lines=top.first_line - 1) :]], rest)
@@ -106,9 +108,7 @@ class _Body:
 
     def _ending(self, rows: list[Row], block: bytes, unclosed: bytes, line: int) -> list[Row]:
         if unclosed.rstrip().count(b"\n"):
-            raise InputError(
-                f"{self.name}, line {line}: a quote opens here and never closes. Close or remove it."
-            )
+            raise _unclosed(self.name, line)
         if not unclosed and rows and not block.endswith((b"\n", b"\r", b'"')) and is_cut_off(rows, self.top):
             *rows, (line, _) = rows
         elif not unclosed:
@@ -136,7 +136,7 @@ def _split(
 ) -> tuple[list[Row], int]:
     """The whole rows of a block that starts at `line`, and the number of lines that they take."""
     text = block.decode(errors="replace").rstrip("\x00\x1a")
-    lines: Iterator[str] = io.StringIO(text, newline="\n")
+    lines = (each if each.strip(" \r\n") else "\n" for each in io.StringIO(text, newline="\n"))
     if delimiter == " ":
         lines = (each.strip().replace("\t", " ") for each in lines)
     reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
@@ -160,6 +160,10 @@ def _split(
     if len(block) > limits.CELL_LENGTH:
         check_cell(name, max((len(cell) for _, cells in rows for cell in cells), default=0))
     return rows, taken if rows and len(rows) == most else min(taken, text.count("\n") + 1)
+
+
+def _unclosed(name: str, line: int) -> InputError:
+    return InputError(f"{name}, line {line}: a quote opens here and never closes. Close or remove it.")
 
 
 def _with_short_last(blocks: Iterator[bytes]) -> Iterator[tuple[bytes, bool]]:

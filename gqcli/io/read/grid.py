@@ -113,7 +113,7 @@ def _phase(times: Ints, step: int) -> int:
     """The time within a step that most rows share, or else the roundest one within their scatter."""
     last = int(times[-1])
     usual, share = commonest((times - last + step // 2) % step - step // 2)
-    if share == 1 and len(times) > 2 or (share > 0.5 and (last + usual) % MINUTE == 0) or len(times) == 1:
+    if (share == 1 and len(times) > 2) or (share > 0.5 and (last + usual) % MINUTE == 0) or len(times) == 1:
         return last + usual
     turns = np.exp(2j * np.pi * ((times - last) % step / step))
     mean = last + round(np.angle(turns.mean()) / (2 * np.pi) * step)

@@ -11,10 +11,10 @@ from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.errors import InputError, UsageError
+from gqcli.io.read.catalogue import Catalogue
 from gqcli.io.read.cleaning import Cleaner
 from gqcli.io.read.collect import collect
 from gqcli.io.read.grid import Grid, Placing
-from gqcli.io.read.catalogue import Catalogue
 from gqcli.io.read.panels import Cohort, cohorts, panels
 from gqcli.io.read.sources import Source, read_tables
 from gqcli.io.read.stepping import Timeline, grid_on, own_grid, parse_step
@@ -72,8 +72,9 @@ class History:
             notes.fail(self.ids[code], reason)
 
         fields, walls = fields_of(self.layout), wall_numbers(self.layout)
-        for cohort_steps in self._stepped(notes, self._wanted(clock), fail):
-            placed = [pair for each in cohort_steps if (pair := self._placed(*each, on_grid, notes, fail))]
+        step = self._wanted(clock)
+        for block in self._cohorts(notes, step is None, fail):
+            placed = [pair for cohort in block if (pair := self._placed(cohort, step, on_grid, notes, fail))]
             yield from (with_walls(panel, walls) for panel in panels(placed, self.ids, fields))
 
     def _wanted(self, saved: Clock | None) -> Clock | None:
@@ -96,31 +97,24 @@ class History:
             )
         return wanted or (None if column else NumberClock())
 
-    def _stepped(
-        self, notes: Notes, wanted: Clock | None, fail: Fail
-    ) -> Iterator[list[tuple[Cohort, Clock | None]]]:
-        """Blocks of cohorts, each with the step to use, or None for its own.
-
-        Those with too few rows to tell come last, and take the commonest step in the file if they fit it.
-        """
-        found = self.catalogue
-        cleaner = Cleaner(
-            found.collected, found.column, self.ids, self.layout, fields_of(self.layout), notes, fail
-        )
+    def _cohorts(self, notes: Notes, may_borrow: bool, fail: Fail) -> Iterator[list[Cohort]]:
+        """Block by block. Series too short to show a step come last, and borrow the commonest one."""
+        found, fields = self.catalogue, fields_of(self.layout)
+        cleaner = Cleaner(found.collected, found.column, self.ids, self.layout, fields, notes, fail)
         known: dict[bytes, Timeline] = {}
         votes: dict[bool, Counter[Clock]] = {True: Counter(), False: Counter()}
         unsure: list[Cohort] = []
-        for rows in found.blocks(fail):
-            rows = cleaner.clean(rows)
-            block = list(cohorts(rows, known)) if len(rows) else []
-            for cohort in block:
+        for rows in map(cleaner.clean, found.blocks(fail)):
+            ready: list[Cohort] = []
+            for cohort in cohorts(rows, known) if len(rows) else []:
                 if cohort.line.spacing:
                     votes[cohort.line.is_sure][cohort.line.spacing.clock] += len(cohort.series)
-            unsure += [cohort for cohort in block if not (wanted or cohort.line.is_sure)]
-            yield [(cohort, wanted) for cohort in block if wanted or cohort.line.is_sure]
-        tally = votes[True] or votes[False]
-        usual = max(tally, key=lambda clock: (tally[clock], repr(clock)), default=None)
-        yield [(cohort, usual if usual and cohort.line.fits(usual) else None) for cohort in unsure]
+                (unsure if may_borrow and not cohort.line.is_sure else ready).append(cohort)
+            yield ready
+        if tally := votes[True] or votes[False]:
+            usual = max(tally, key=lambda clock: (tally[clock], repr(clock)))
+            unsure = [replace(cohort, line=cohort.line.borrowing(usual)) for cohort in unsure]
+        yield unsure
 
     def _placed(
         self, cohort: Cohort, clock: Clock | None, on_grid: bool, notes: Notes, fail: Fail

@@ -1,6 +1,7 @@
 """Ids and times as codes into their distinct texts, so that each text is handled once."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -82,8 +83,7 @@ class TimeTexts:
                 piece for (mark, _), part in zip(role.parts, whole, strict=True) for piece in (mark, part)
             ]
             texts = pc.if_else(pc.equal(texts, ""), "", pc.binary_join_element_wise(*pieces, role.ending, ""))
-        first_lines = np.zeros(len(texts), dtype=np.int64)
-        first_lines[codes[::-1]] = lines[::-1]
+        first_lines = lines[_first_rows(codes)]
         blank = pc.equal(texts, "").to_numpy(zero_copy_only=False)
         self._texts.append(texts)
         self._first_lines.append(first_lines)
@@ -93,8 +93,7 @@ class TimeTexts:
     def read(self, dialect: Dialect, regular: bool) -> "TimeColumn":
         encoded = pa.concat_arrays(self._texts).dictionary_encode()
         codes = encoded.indices.to_numpy()
-        first_lines = np.zeros(len(encoded.dictionary), dtype=np.int64)
-        first_lines[codes[::-1]] = np.concatenate(self._first_lines)[::-1]
+        first_lines = np.concatenate(self._first_lines)[_first_rows(codes)]
         table, role = self.lines.tables[0], self.roles[0]
         named_date = "date" in name_key(table.columns[role.columns[0]])
         values = read_times(
@@ -126,6 +125,12 @@ class TimeColumn:
         return f"{self.source.place(line)}: {self.times.complaint(self.text(code))}"
 
 
+def _first_rows(codes: Ints) -> Ints:
+    """Where each code first appears. Codes are given out in that order."""
+    highest = np.maximum.accumulate(codes[: codes.argmax() + 1])
+    return np.flatnonzero(np.diff(highest, prepend=-1))
+
+
 def _distinct(table: Table, batch: Batch, columns: list[int]) -> tuple[Ints, list[pa.Array]]:
     """A code for each row, in order of first appearance, and each column's text for each code."""
     codes, texts = _encoded(table, batch, columns[0])
@@ -139,11 +144,7 @@ def _distinct(table: Table, batch: Batch, columns: list[int]) -> tuple[Ints, lis
 
 
 def _encoded(table: Table, batch: Batch, column: int) -> tuple[Ints, pa.Array]:
-    cells, repeats = batch.cells[column], None
-    if pa.types.is_string(cells.type) and len(cells) > 1000 and len(cells[:64].unique()) < 16:
-        # In grouped rows, comparing each cell with the one before is quicker than hashing it.
-        runs = pc.run_end_encode(cells)
-        cells, repeats = runs.values, np.diff(runs.run_ends.to_numpy(), prepend=0)
+    cells, expand = _shortened(batch.cells[column])
     is_coded = pa.types.is_dictionary(cells.type)
     try:
         encoded = (cells.indices if is_coded else cells).dictionary_encode(null_encoding="encode")
@@ -151,5 +152,20 @@ def _encoded(table: Table, batch: Batch, column: int) -> tuple[Ints, pa.Array]:
         encoded, is_coded = as_text(cells).dictionary_encode(), False
     texts = as_text(cells.dictionary.take(encoded.dictionary) if is_coded else encoded.dictionary)
     check_cell(table.place(column=column), pc.max(pc.binary_length(texts)).as_py())
-    codes = encoded.indices.to_numpy()
-    return codes if repeats is None else np.repeat(codes, repeats), texts
+    return expand(encoded.indices.to_numpy()), texts
+
+
+def _shortened(cells: pa.Array) -> tuple[pa.Array, Callable[[Ints], Ints]]:
+    """Fewer cells to hash, and the way from their codes to those of all cells.
+
+    In a sorted long table one key comes in runs and the other in a cycle, and comparing is quicker
+    than hashing.
+    """
+    if pa.types.is_string(cells.type) and len(cells) > 1000:
+        if len(cells[:64].unique()) < 16:
+            runs = pc.run_end_encode(cells)
+            return runs.values, lambda codes: np.repeat(codes, np.diff(runs.run_ends.to_numpy(), prepend=0))
+        period = pc.index(cells[1:], cells[0]).as_py() + 1
+        if period and cells[period:].equals(cells[:-period]):
+            return cells[:period], lambda codes: np.resize(codes, len(cells))
+    return cells, lambda codes: codes

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
-from statistics import median
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError
@@ -13,7 +13,10 @@ from gqcli.io.read.table import Row, check_width
 
 _TOP_ROWS = 100
 _LABEL = re.compile(
-    r"(?i)(grand |sub)?totals?:?$|sum:?$|(source|note|generated|exported|printed)s?\b.*[: ]|[#*©]"
+    r"((grand |sub)?totals?|sum|average|mean|count|rows|.*:)$"
+    r"|(total|source|note|generated|exported|printed)s?\b.*[: ]"
+    r"|[*©`]|#(?![a-z/0]+[!?])",
+    re.IGNORECASE,
 )
 _UNIT_OR_RULE = re.compile(r"\(.*\)|\[.*\]|[-=+: ]*")
 
@@ -49,8 +52,7 @@ class Top:
 
 
 def find_top(name: str, rows: list[Row]) -> Top:
-    """The header is the row above the data that names the most columns."""
-    filled = [(line, cells) for line, cells in rows[: 20 * _TOP_ROWS] if _filled(cells)][:_TOP_ROWS]
+    filled = [(line, cells) for line, cells in rows if _filled(cells)][:_TOP_ROWS]
     if not filled:
         raise InputError(f"{name}: the file is empty.")
     check_width(name, max(len(cells) for _, cells in filled))
@@ -58,20 +60,18 @@ def find_top(name: str, rows: list[Row]) -> Top:
     width = Counter(map(len, body)).most_common(1)[0][0]
     kinds = [column_kind(cells[at] for cells in body if at < len(cells)) for at in range(width)]
     bare = Top([""] * width, kinds, filled[0][0], has_header=False)
-    is_data = [bare.is_data(cells) for _, cells in filled]
-    start = next((at for at in range(len(filled)) if all(is_data[at : at + 3])), len(filled))
-    header = max(range(min(start + 1, len(filled))), key=lambda at: (_header_score(filled[at][1], bare), at))
-    if not _header_score(filled[header][1], bare)[0]:
-        first = next((at for at, (_, cells) in enumerate(filled) if is_data[at]), 0)
-        return Top(bare.columns, kinds, filled[first][0], has_header=False)
+    header = _find_header(filled, bare)
+    if header is None:
+        data = (line for line, cells in filled if bare.is_data(cells) or bare.holds(cells, Kind.NUMBER))
+        return replace(bare, first_line=next(data, bare.first_line))
     columns = [cell.strip() for cell in filled[header][1]]
     columns[0] = columns[0].removeprefix("# ")
-    if not any(_filled(cells[len(columns) :]) for cells in body[:1]) or width != len(columns) + 1:
-        kinds = (kinds + [Kind.BLANK] * len(columns))[: len(columns)]
-    elif kinds[0] is not Kind.DATE and all(cells[0] == str(at + 1) for at, cells in enumerate(body[:3])):
+    if width == len(columns) + 1 and all(cells[0] == str(at + 1) for at, cells in enumerate(body[:5])):
         columns.insert(0, "")  # R writes row numbers with no name above them.
-    last = header + 1 if header + 1 < len(filled) and _is_subtitle(filled[header + 1][1], bare) else header
-    return Top(columns, kinds, filled[last][0] + 1, has_header=True)
+    if header + 1 < len(filled) and _is_subtitle(filled[header + 1][1], bare):
+        header += 1
+    kinds = (kinds + [Kind.BLANK] * len(columns))[: len(columns)]
+    return Top(columns, kinds, filled[header][0] + 1, has_header=True)
 
 
 def without_footnotes(name: str, rows: list[Row], top: Top, notes: Notes) -> list[Row]:
@@ -114,7 +114,7 @@ def _is_cut_number(last: str, earlier: list[str]) -> bool:
         return True
     *before, value = (float(cell.replace(",", ".")) for cell in [*earlier, last])
     swing = max(before) - min(before)
-    return not decimals[-1] and 0 < 5 * value < median(before) and min(before) - value > swing
+    return not decimals[-1] and 0 < 5 * value < max(before) and min(before) - value > swing
 
 
 def _filled(cells: list[str]) -> int:
@@ -128,6 +128,32 @@ def _body(rows: list[list[str]]) -> list[list[str]]:
         if len(holding) > (len(rows) / 4 if kind is Kind.DATE and len(rows) > 12 else 0):
             return holding
     return rows[-1:]
+
+
+def _find_header(rows: list[Row], bare: Top) -> int | None:
+    """The row above the data that names the most columns.
+
+    A title may hold a date or a number. Below one that could be data, only usual names or a blank
+    line above make a header: anything else is a bad row, and must be reported as one.
+    """
+    is_data = [bare.is_data(cells) for _, cells in rows]
+    start = next((at for at in range(len(rows)) if all(is_data[at : at + 3])), len(rows) - 1)
+    best, best_score, below_data = None, (1, 0), False
+    for at, (line, cells) in enumerate(rows[: start + 1]):
+        stands_out = not at or line > rows[at - 1][0] + 1 or any(map(is_usual_name, cells))
+        # In a single column, a word under a one-word header is a bad value too.
+        below_header = len(cells) == 1 and best == at - 1 and rows[at - 1][1][0].isidentifier()
+        score = _header_score(cells, bare)
+        if score >= best_score and (stands_out or not (below_data or below_header)):
+            best, best_score = at, score
+        below_data |= is_data[at] and _is_whole(cells, bare)
+    return best
+
+
+def _is_whole(cells: list[str], top: Top) -> bool:
+    """Whether every column of dates or numbers has one."""
+    pairs = zip_longest(top.kinds, cells[: len(top.kinds)], fillvalue="")
+    return all(kind_of(cell) is kind for kind, cell in pairs if kind in (Kind.DATE, Kind.NUMBER))
 
 
 def _header_score(cells: list[str], bare: Top) -> tuple[int, int]:
@@ -163,10 +189,8 @@ def _is_note(rows: list[Row], at: int, top: Top) -> bool:
         return False
     if kind_of(label) is not Kind.TEXT:
         return False
-    has_number = top.holds(cells, Kind.NUMBER)
     if _LABEL.match(label):
-        return Kind.DATE in top.kinds or not has_number or label[0].isalpha()
+        return not _is_whole(cells, top) or label.endswith(":")
     after_gap = any(not _filled(earlier) for _, earlier in rows[max(at - 5, 0) : at])
-    if after_gap and (Kind.DATE in top.kinds or not has_number):
-        return True
-    return not has_number and (_filled(cells) < min(len(top.columns), 2) or label.count(" ") > 2)
+    is_prose = _filled(cells) < min(len(top.columns), 2) or label.count(" ") > 2
+    return (after_gap or is_prose) and not top.holds(cells, Kind.NUMBER)

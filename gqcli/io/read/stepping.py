@@ -39,17 +39,16 @@ class Timeline:
     def is_sure(self) -> bool:
         return self.spacing is not None and self.spacing.is_sure
 
-    def fits(self, clock: Clock) -> bool:
-        """Whether each row is near a step of its own."""
+    def borrowing(self, clock: Clock) -> "Timeline":
+        """This timeline on another series' clock, if each row is near a step of its own."""
         clock = _adapted(clock, self)
-        steps = clock.steps_between(usual_origin(self.times, clock), self.times)
-        near = np.abs(steps - np.rint(steps)).max() < 0.25 and (np.diff(np.rint(steps)) > 0).all()
-        is_other = (
-            self.spacing is not None
-            and isinstance(self.spacing.clock, MonthClock)
-            and _length(clock) < 28 * DAY
-        )
-        return len(steps) == 1 or bool(near and not is_other)
+        if self.spacing is not None:
+            steps = clock.steps_between(usual_origin(self.times, clock), self.times)
+            is_near = np.abs(steps - np.rint(steps)).max() < 0.25 and (np.diff(np.rint(steps)) > 0).all()
+            is_monthly = isinstance(self.spacing.clock, MonthClock) and _length(clock) < 28 * DAY
+            if is_monthly or not is_near:
+                return self
+        return replace(self, spacing=Spacing(clock))
 
 
 def parse_step(text: str) -> Clock:
@@ -139,11 +138,6 @@ def _on_own_steps(times: Times, clock: Clock) -> Times:
 
 def _adapted(clock: Clock, line: Timeline) -> Clock:
     """The clock with this series' offset, day of the month and time of day."""
-    if isinstance(clock, NumberClock) != (line.times.dtype == np.float64):
-        kind, example = ("dates", "1d") if isinstance(clock, NumberClock) else ("plain numbers", "1")
-        raise InputError(
-            f"the times are {kind}, so the step cannot be {clock.label}. It must be like {example}."
-        )
     if isinstance(clock, NumberClock):
         return clock
     last = line.times[-1]

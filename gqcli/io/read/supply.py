@@ -66,7 +66,7 @@ def _find_roles(table: Table, layout: Layout) -> _Roles:
     titles = {plain_name(title) for title in table.columns}
     shared = all(plain_name(title) in titles for title in layout.series)
     series = picker.named("--series", *layout.series) if shared else []
-    amounts = picker.usual(names.AMOUNT, Kind.NUMBER, Kind.BLANK)
+    amounts = picker.usual(names.AMOUNT, Kind.NUMBER) or picker.usual(names.AMOUNT[:2])
     picker.take(amounts)
     due = picker.usual(names.DUE, Kind.DATE, Kind.NUMBER, Kind.BLANK)
     title = layout.time if layout.time and plain_name(layout.time) in titles else None
@@ -75,6 +75,7 @@ def _find_roles(table: Table, layout: Layout) -> _Roles:
     try:
         time = find_time(picker, title, names.DUE, needs_number=not amounts)
         series = series or find_series(picker, None)
+        picker.take(picker.usual(names.SERIES))
         amounts = picker.only(amounts or picker.numbers(), "", "the amount")
     except InputError as error:
         cause = str(error).partition(". Name it with")[0].partition(". Pass")[0]

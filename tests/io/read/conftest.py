@@ -30,7 +30,9 @@ def read(save):
         dialect = {field.name: options.pop(field.name, None) for field in fields(Dialect)}
         sources = content if isinstance(content, list) else [save(content)]
         notes, series = Notes(), {}
-        panels = read_history(sources, Layout(**options), Dialect(**dialect), notes, on_grid=on_grid, clock=clock)
+        panels = read_history(
+            sources, Layout(**options), Dialect(**dialect), notes, on_grid=on_grid, clock=clock
+        )
         for panel in panels:
             for row, name in enumerate(panel.ids):
                 assert name not in series

@@ -42,11 +42,16 @@ def zipped(files):
 def ods():
     rows = "".join(
         "<table:table-row>"
-        + "".join(f'<table:table-cell office:value-type="string"><text:p>{cell}</text:p></table:table-cell>' for cell in line.split(","))
+        + "".join(
+            f'<table:table-cell office:value-type="string"><text:p>{cell}</text:p></table:table-cell>'
+            for cell in line.split(",")
+        )
         + "</table:table-row>"
         for line in CLEAN.splitlines()
     )
-    content = f'<office:document-content><table:table table:name="a">{rows}</table:table></office:document-content>'
+    content = (
+        f'<office:document-content><table:table table:name="a">{rows}</table:table></office:document-content>'
+    )
     kind = "application/vnd.oasis.opendocument.spreadsheet"
     return zipped({"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": content})
 
@@ -90,7 +95,10 @@ WAYS = {
 
 def assert_clean(found):
     levels = {name: (one.level, one.last) for name, one in found.series.items()}
-    assert levels == {"São Paulo": ([1.5, 2, None, 4], "2024-01-16"), "0017": ([5, 6, 7, 1234.25], "2024-01-16")}
+    assert levels == {
+        "São Paulo": ([1.5, 2, None, 4], "2024-01-16"),
+        "0017": ([5, 6, 7, 1234.25], "2024-01-16"),
+    }
     assert not found.notes.warnings
     assert not found.notes.failures
 
@@ -104,7 +112,9 @@ class Pipe(io.BytesIO):
 def test_a_file_or_a_pipe(read, way, monkeypatch):
     content = WAYS[way]()
     assert_clean(read(content))
-    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(Pipe(content.encode() if isinstance(content, str) else content)))
+    monkeypatch.setattr(
+        "sys.stdin", io.TextIOWrapper(Pipe(content.encode() if isinstance(content, str) else content))
+    )
     assert_clean(read(["-"]))
 
 
@@ -113,12 +123,23 @@ def test_frames(read):
     assert_clean(read([FRAME.set_index(["sku", "date"])]))
     assert_clean(read([FRAME.astype({"sku": "category", "stock": "float32", "date": object})]))
     hours = pd.date_range("2024-01-01", periods=2, freq="h", tz="Asia/Kolkata")
-    assert read([pd.DataFrame({"tank": [1, 2]}, index=hours).rename(columns={"tank": 0})]).last == "2024-01-01T01:00:00+05:30"
+    assert (
+        read([pd.DataFrame({"tank": [1, 2]}, index=hours).rename(columns={"tank": 0})]).last
+        == "2024-01-01T01:00:00+05:30"
+    )
     assert read([pd.Series([1, 2], index=pd.period_range("2024-01", periods=2, freq="M"))]).step == "1mo"
 
 
 @pytest.mark.parametrize(
-    "text", ["1.5\n2\n", "level\n1,5\n2\n", "t level\n0   1.5\n1   2\n", "0,1.5\n1,2\n", "[1.5, 2]", "tank\n1.5\n2\n"]
+    "text",
+    [
+        "1.5\n2\n",
+        "level\n1,5\n2\n",
+        "t level\n0   1.5\n1   2\n",
+        "0,1.5\n1,2\n",
+        "[1.5, 2]",
+        "tank\n1.5\n2\n",
+    ],
 )
 def test_bare_tables(read, text):
     assert read(text).level == [1.5, 2]
@@ -127,7 +148,9 @@ def test_bare_tables(read, text):
 def test_another_script_is_read_with_a_warning_or_an_option(read):
     text = "sku,t,level\n" + "".join(f"Центральный склад запасных частей,{t},1\n" for t in range(9))
     assert "--encoding" in read(text.encode("cp1251")).warned
-    assert list(read(text.encode("cp1251"), encoding="cp1251").series) == ["Центральный склад запасных частей"]
+    assert list(read(text.encode("cp1251"), encoding="cp1251").series) == [
+        "Центральный склад запасных частей"
+    ]
 
 
 def test_sheets(read):
@@ -142,7 +165,9 @@ def test_sheets(read):
         read(stream.getvalue(), sheet="Other")
 
 
-@pytest.mark.parametrize("end", ["2024-0", "2024-01-05", "2024-01-05,1", "2024-01-05,105", '2024-01-05,"1', "2024-01-05,1050."])
+@pytest.mark.parametrize(
+    "end", ["2024-0", "2024-01-05", "2024-01-05,1", "2024-01-05,105", '2024-01-05,"1', "2024-01-05,1050."]
+)
 def test_a_cut_off_row_is_left_out_with_a_warning(read, end):
     found = read(ONE + end)
     assert found.level == [1010, 1020, 1030, 1040]
@@ -168,7 +193,9 @@ def test_ragged_rows_and_open_quotes(read):
         read(ONE.replace("1020", '"1020'))
 
 
-@pytest.mark.parametrize("content", ["", "\n\n", "date,level\n", "[]", b"\x89PNG\r\n\x1a\n" + bytes(99), "just words\n"])
+@pytest.mark.parametrize(
+    "content", ["", "\n\n", "date,level\n", "[]", b"\x89PNG\r\n\x1a\n" + bytes(99), "just words\n"]
+)
 def test_no_data_is_an_error(read, content):
     with pytest.raises(InputError, match="stock.csv"):
         read(content)

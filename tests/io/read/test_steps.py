@@ -14,7 +14,9 @@ def table(times):
 
 
 def long_table(**series):
-    return "sku,time,level\n" + "".join(f"{name},{time},1\n" for name, times in series.items() for time in times)
+    return "sku,time,level\n" + "".join(
+        f"{name},{time},1\n" for name, times in series.items() for time in times
+    )
 
 
 def days(start, count, freq="D"):
@@ -89,7 +91,9 @@ def test_rows_in_any_order(read, order):
 
 def test_short_saturdays_and_lunch_stay_closed(read):
     hours = pd.date_range("2024-01-01", "2024-02-03 11:00", freq="h")
-    is_open = hours.hour.isin([9, 10, 11, 14, 15]) & ((hours.day_of_week < 5) | ((hours.day_of_week == 5) & (hours.hour < 12)))
+    is_open = hours.hour.isin([9, 10, 11, 14, 15]) & (
+        (hours.day_of_week < 5) | ((hours.day_of_week == 5) & (hours.hour < 12))
+    )
     found = read(table(hours[is_open]))
     assert None not in found.level
     assert found.next[0] == "2024-02-05T09:00:00"
@@ -101,7 +105,9 @@ def test_jitter_is_put_on_the_usual_step(read):
     assert "put on a step of 30min" in found.notes.details[-1]
 
 
-@pytest.mark.parametrize(("freq", "seconds", "step"), [("h", 400, "1h"), ("D", 5000, "1d"), ("bh", 200, "1h")])
+@pytest.mark.parametrize(
+    ("freq", "seconds", "step"), [("h", 400, "1h"), ("D", 5000, "1d"), ("bh", 200, "1h")]
+)
 def test_long_jitter(read, freq, seconds, step):
     times = pd.date_range("2024-01-01 09:00", periods=201, freq=freq)
     jitter = pd.to_timedelta(np.random.default_rng(1).integers(-seconds, seconds, 200), "s")
@@ -127,7 +133,9 @@ def test_an_event_log_of_days_holds_once_the_step_is_given(read):
 
 
 def test_a_coarser_step_sums_flows_and_averages_covariates(read):
-    text = "date,level,sold,rain\n" + "".join(f"{day},{row},2,{row}\n" for row, day in enumerate(days("2024-01-01", 15)))
+    text = "date,level,sold,rain\n" + "".join(
+        f"{day},{row},2,{row}\n" for row, day in enumerate(days("2024-01-01", 15))
+    )
     found = read(text, step="1w", outflow=("sold",), covariate=("rain",))
     assert (found.level, found.last) == ([0, 7, 14], "2024-01-15")
     assert found.panel.outflows["sold"][0, 1:].tolist() == [14, 14]
@@ -200,7 +208,12 @@ def test_one_row_needs_a_step(read):
 
 @pytest.mark.parametrize(
     ("times", "step", "following"),
-    [([0, 1, 2, 4], "1", 5), ([0, 5, 10, 20, 25], "5", 30), ([0.1, 0.2, 0.3], "0.1", 0.4), ([2001, 2002], "1", 2003)],
+    [
+        ([0, 1, 2, 4], "1", 5),
+        ([0, 5, 10, 20, 25], "5", 30),
+        ([0.1, 0.2, 0.3], "0.1", 0.4),
+        ([2001, 2002], "1", 2003),
+    ],
 )
 def test_plain_numbers(read, times, step, following):
     found = read(table(times))

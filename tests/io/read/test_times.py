@@ -48,12 +48,18 @@ def test_other_spellings(read, times, following):
 
 def test_even_spacing_tells_day_from_month(read):
     months = pd.date_range("2023-01-01", periods=20, freq="MS")
-    assert read(table(months.strftime("%d/%m/%Y"))).last == read(table(months.strftime("%m/%d/%Y"))).last == "2024-08-01"
+    assert (
+        read(table(months.strftime("%d/%m/%Y"))).last
+        == read(table(months.strftime("%m/%d/%Y"))).last
+        == "2024-08-01"
+    )
 
 
 def test_an_order_that_nothing_settles_is_an_error(read):
     text = table(["03/04/2025", "04/04/2025", "05/04/2025"])
-    with pytest.raises(InputError, match='line 2, column "date": 03/04/2025 .* --date-format %d/%m/%Y or %m/%d/%Y'):
+    with pytest.raises(
+        InputError, match='line 2, column "date": 03/04/2025 .* --date-format %d/%m/%Y or %m/%d/%Y'
+    ):
         read(text)
     assert read(text, date_format="%d/%m/%Y").last == "2025-04-05"
     assert read(text, date_format="%m/%d/%Y").last == "2025-05-04"

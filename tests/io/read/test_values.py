@@ -50,7 +50,9 @@ def test_three_digits_after_the_only_mark_are_never_guessed_in_silence(read):
     assert read("date;level;x\n2024-01-01;1.234;0,5\n2024-01-02;2.345;1\n").level == [1234, 2345]
 
 
-@pytest.mark.parametrize("cell", ["12 pcs", "inf", "-Infinity", "1e999", "1e200", "1.2.3", "0x1F", "1,5", "#REF!"])
+@pytest.mark.parametrize(
+    "cell", ["12 pcs", "inf", "-Infinity", "1e999", "1e200", "1.2.3", "0x1F", "1,5", "#REF!"]
+)
 @pytest.mark.parametrize("row", [0, 2, 4])
 def test_a_word_among_numbers_names_its_place(read, cell, row):
     cells = ["1.5", "2.5", "3.5", "4.5", "5.5"]
@@ -119,7 +121,10 @@ def test_simulated_paths_are_read_back(read):
 def test_walls_are_numbers_or_the_last_known_value_of_a_column(read):
     text = "sku,t,level,cap\na,1,1,10\na,2,2,20\na,3,2,\nb,1,1,\nb,2,2,\n"
     found = read(text, capacity="cap", threshold="3")
-    assert [(one.panel.capacity[0], one.panel.threshold[0]) for one in found.series.values()] == [(20, 3), (np.inf, 3)]
+    assert [(one.panel.capacity[0], one.panel.threshold[0]) for one in found.series.values()] == [
+        (20, 3),
+        (np.inf, 3),
+    ]
     for bad in ("0", "-1", "nan", "inf"):
         with pytest.raises(UsageError, match="--capacity"):
             read(text, capacity=bad)

@@ -1,0 +1,97 @@
+import pytest
+
+from gqcli.data.layout import Dialect, Layout
+from gqcli.data.notes import Notes
+from gqcli.errors import InputError
+from gqcli.io.read.supply import read_supply
+
+FRIDAY = "date,sku,level\n" + "".join(f"2024-01-{day:02},a,9\n" for day in (1, 2, 3, 4, 5, 8, 9, 10, 11, 12))
+
+
+@pytest.fixture
+def arrivals(read, save):
+    def amounts(orders, history=FRIDAY, date_format=None, **options):
+        found, notes = read(history, date_format=date_format, **options), Notes()
+        supply = read_supply(save(orders, "orders.csv"), Layout(**options), Dialect(date_format), notes)
+        supply.warn_unknown(list(found.series), notes)
+        return supply.arrivals(found.panel, 3, notes)[0].tolist(), notes.warnings
+
+    return amounts
+
+
+@pytest.mark.parametrize(
+    "orders",
+    [
+        "time,amount,series\n2024-01-16,5,a\n",
+        "SKU;ETA;Qty;Price\na;16.01.2024;5;9,99\n",
+        "po,order date,due date,item,quantity\n77,2024-01-02,2024-01-16,a,5\n",
+        "id,sku,arrives on,cases\n1,a,16 Jan 2024,2\n2,a,16 Jan 2024,3\n",
+        "due,qty\n2024-01-15 10:00,5\n2024-06-01,7\n",
+        "2024-01-16,5\n",
+        '[{"sku": "a", "date": "2024-01-16", "amount": 5}]',
+    ],
+)
+def test_usual_order_lists(arrivals, orders):
+    assert arrivals(orders) == ([0, 5, 0], {})
+
+
+def test_a_delivery_on_a_closed_day_lands_on_the_next_open_one(arrivals):
+    assert arrivals("date,qty\n2024-01-13,5\n2024-01-15,5\n")[0] == [10, 0, 0]
+
+
+def test_the_names_that_the_history_uses(arrivals):
+    history = "site,code,when_,level\nx,1,1,9\nx,1,2,9\n"
+    orders = "code,site,when_,n\n1,x,4,5\n"
+    assert arrivals(orders, history, series=("site", "code"), time="when_") == ([0, 5, 0], {})
+
+
+def test_offsets_are_converted(arrivals):
+    history = "time,level\n2024-01-01T08:00+01:00,9\n2024-01-01T09:00+01:00,9\n"
+    assert arrivals("time,qty\n2024-01-01T10:00Z,5\n", history)[0] == [0, 5, 0]
+
+
+@pytest.mark.parametrize("orders", ["date,sku,qty\n", "date,sku,qty", "[]", "date,sku,qty\n,,\n"])
+def test_no_orders(arrivals, orders):
+    assert arrivals(orders) == ([0, 0, 0], {})
+
+
+@pytest.mark.parametrize(
+    ("row", "word"),
+    [
+        ("2024-01-12,a,5", "overdue"),
+        ("2024-01-16,b,5", "unknown"),
+        (",a,5", "no time"),
+        ("2024-01-16,a,", "no amount"),
+    ],
+)
+def test_a_delivery_that_is_not_counted_is_warned_of(arrivals, row, word):
+    amounts, warnings = arrivals(f"date,sku,qty\n2024-01-17,a,1\n{row}\n")
+    assert amounts == [0, 0, 1]
+    assert [word in warning for warning in warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("orders", "message"),
+    [
+        ("date,qty\n2024-01-16,5\n2024-01-17,-5\n", "line 3.*negative"),
+        ("date,qty\n2024-01-16,5\nTBC,5\n", "line 3.*TBC"),
+        ("date,qty\n2024-01-16,5\n\nTBC,5\n", "line 4.*TBC"),
+        ("date,qty\n2024-01-16,lots\n", "line 2.*lots"),
+        ("date,qty\n01/02/2024,5\n01/03/2024,5\n", "--date-format"),
+        ("time,qty\n3,5\n", "plain numbers"),
+        ("sku,qty\na,5\n", "time"),
+        ("date,a,b\n2024-01-16,5,6\n", "amount"),
+    ],
+)
+def test_bad_order_lists(arrivals, orders, message):
+    with pytest.raises(InputError, match=message):
+        arrivals(orders)
+
+
+def test_a_date_format_for_the_orders_leaves_an_iso_history_alone(arrivals):
+    assert arrivals("date,qty\n16/01/2024,5\n", date_format="%d/%m/%Y")[0] == [0, 5, 0]
+
+
+def test_many_series_need_an_id_column(arrivals):
+    with pytest.raises(InputError, match="2 series"):
+        arrivals("date,qty\n2024-01-16,5\n", FRIDAY + "2024-01-12,b,1\n")
