@@ -61,10 +61,9 @@ def normal_equations(features: Singles, target: Singles, weights: Singles) -> tu
     return weighted @ features.swapaxes(1, 2), (weighted @ target[..., None])[..., 0]
 
 
-def ridge(gram: Singles, moments: Singles, penalty: Singles, prior: Singles | float) -> Singles:
-    """Least squares drawn toward `prior`. A penalty of 1 weighs as much as the data on that feature."""
+def ridge(gram: Singles, moments: Singles, penalty: Singles) -> Singles:
+    """Least squares drawn toward zero. A penalty of 1 weighs as much as the data on that feature."""
     system = gram.astype(float)
     diagonal = np.einsum("sii->si", system)
-    pull = (penalty + 1e-5) * diagonal + 1e-6
-    diagonal += pull
-    return np.linalg.solve(system, (moments + pull * prior)[..., None])[..., 0].astype(np.float32)
+    diagonal += (penalty + 1e-5) * diagonal + 1e-6
+    return np.linalg.solve(system, moments[..., None])[..., 0].astype(np.float32)

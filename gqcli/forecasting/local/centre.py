@@ -42,14 +42,14 @@ def fit_centre(trials: Trials, memory: Memory, volatility: Volatility) -> tuple[
     for refit in range(int(ROUNDS)):
         if refit:
             gram, moments = normal_equations(features, surprise, weight * trust)
-        overall = ridge(gram, moments, penalty, 0.0)
+        overall = ridge(gram, moments, penalty)
         errors = surprise - combine(overall, features)
         miss = np.abs(errors) / scale
         trust = 1 / (1 + (miss / (average(miss, trials.weight * trust) + 1e-6)) ** 2 / OUTLIER)
 
     alike = trials.stride * effective_count(trials.likeness) + 1
     gram, moments = normal_equations(features, errors, weight * trust * trials.likeness)
-    local = ridge(gram, moments, LOCAL_DOUBT * overlap / alike, 0.0)
+    local = ridge(gram, moments, LOCAL_DOUBT * overlap / alike)
     # The refit flatters the steps that it favours, so it is credited with only part of its gain.
     return prior + overall + local, errors - HONEST * combine(local, features)
 

@@ -7,7 +7,9 @@ import numpy as np
 
 from gqcli.arrays import Floats, Ints, Mask
 from gqcli.data.panel import Panel
+from gqcli.forecasting.local.averages import average
 from gqcli.forecasting.local.centre import fit_centre
+from gqcli.forecasting.local.floor import JUDGED_AT, Floor, judge_floor
 from gqcli.forecasting.local.memory import recall
 from gqcli.forecasting.local.moves import Moves, read_moves
 from gqcli.forecasting.local.scores import MIDDLE, STUDENT
@@ -30,15 +32,18 @@ class Fan:
     """(series x horizon x scores)."""
     busy: Floats
     """(series x horizon): the variance of each single step, as a multiple of the first's."""
+    swing: Floats
+    """For each series, the usual size of the seasonal drift against that of a whole step."""
+    floor: Floor
 
     def select(self, rows: Mask | Ints | slice) -> "Fan":
-        return Fan(self.quantiles[rows], self.busy[rows])
+        return Fan(self.quantiles[rows], self.busy[rows], self.swing[rows], self.floor.select(rows))
 
 
 def fan_of(panel: Panel, horizon: int, periods: Sequence[float]) -> Fan:
     """Fit at a few horizons, the knots, and interpolate. No knot depends on the ones after it."""
     width = panel.level.shape[1]
-    knots = _knots(horizon)
+    knots = _knots(max(horizon, *JUDGED_AT))
     periods = [period for period in periods if width >= LEAST_CYCLES * period]
     ahead = max(horizon, min(knots[-1], width))
     moves = read_moves(panel)
@@ -49,7 +54,7 @@ def fan_of(panel: Panel, horizon: int, periods: Sequence[float]) -> Fan:
     coefficients = np.zeros((len(panel), len(memory.penalties) + len(periods)))
     coefficients[:, len(memory.penalties) :] = 1
     spread = np.tile(STUDENT, (len(panel), 1))
-    fits = []
+    fits, floor = [], Floor.firm(len(panel))
     for steps in knots:
         if steps < width:
             trials = trials_at(steps, moves, memory, volatility)
@@ -58,20 +63,22 @@ def fan_of(panel: Panel, horizon: int, periods: Sequence[float]) -> Fan:
             measured = fit_spread(trials, errors, volatility) / (trials.busy[:, -1:] * np.sqrt(steps))
             coefficients = coefficients + own * (fitted - coefficients)
             spread = spread + own * (measured - spread)
-        fits.append((coefficients, spread))
+            if steps in JUDGED_AT:
+                floor = floor.softer(judge_floor(moves, volatility, trials, errors))
+        fits.append((coefficients, spread * np.sqrt(steps)))
 
     horizons = np.arange(1, horizon + 1)
     coefficients = _between(knots, [fit[0] for fit in fits], horizons)
-    spread = _between(np.log(knots), [fit[1] for fit in fits], np.log(horizons))
+    spread = _between(np.sqrt(knots), [fit[1] for fit in fits], np.sqrt(horizons))
     today = np.broadcast_to(memory.features[:, None, :, -1], (len(panel), horizon, len(memory.penalties)))
     seasons = memory.seasons[..., width : width + horizon] - memory.seasons[..., width - 1, None]
     centre = (coefficients * np.concatenate([today, seasons.swapaxes(1, 2)], axis=2)).sum(axis=2)
     clock = volatility.clock[:, width : width + horizon] - volatility.clock[:, width - 1, None]
-    widening = np.sqrt(clock * (1 + UNSURE * horizons / np.maximum(moves.count - 1, 4)))
+    widening = np.sqrt(clock * (1 / horizons + UNSURE / np.maximum(moves.count - 1, 4)))
     quantiles = moves.unit[..., None] * (centre[..., None] + spread * widening[..., None])
     quantiles += (moves.drift * horizons)[..., None] + _ignorance(panel, moves, horizons)
     busy = np.diff(clock, prepend=0)
-    return Fan(quantiles, busy / busy[:, :1])
+    return Fan(quantiles, busy / busy[:, :1], average(np.abs(moves.change - memory.rest), moves.weight)[:, 0], floor)
 
 
 def _knots(horizon: int) -> list[int]:

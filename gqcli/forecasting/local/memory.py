@@ -16,6 +16,7 @@ MOMENTUM = 1 + SCALES.index(9)
 """The feature that carries a trend forward when there is too little history to say more."""
 HARMONICS = 10
 CLIP = 4.0
+LONG = 30
 CONSTANT_PENALTY = 2.0
 LEVEL_PENALTY = 1.0
 DRIVER_PENALTY = 1.0
@@ -43,8 +44,8 @@ def recall(moves: Moves, drivers: Sequence[Floats], periods: Sequence[float], ah
     inside = (moves.weight > 0).astype(np.float32)
     rest, seasons = moves.change, np.zeros((series, len(periods), width + ahead), dtype=np.float32)
     for index, period in enumerate(periods):
-        # A flood must not pass for a long season, nor a passing trend blur a short one.
-        calm = rest.clip(-CLIP, CLIP) if period > 7 else rest - _recent(rest, inside, 7)
+        # Among a few long cycles, one flood would pass for a season.
+        calm = rest.clip(-CLIP, CLIP) if period > LONG else rest
         seasons[:, index] = pattern(calm, moves.weight, period, ahead, HARMONICS)
         rest = (rest - seasons[:, index, :width]) * inside
 

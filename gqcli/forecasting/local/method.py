@@ -30,7 +30,7 @@ def flowing_outlooks(panel: Panel, horizon: int, periods: tuple[float, ...]) -> 
     """For levels that flow up and down, as opposed to being refilled."""
     longest = int(np.clip(3 * max(periods, default=0), 4096, 32_768))
     spans = np.minimum(panel.spans, longest)
-    grain = np.maximum(16, 2 ** (np.log2(spans).astype(int) - 2))
+    grain = 2 ** np.maximum(np.log2(spans).astype(int) - 2, 4)
     widths = -(-spans // grain) * grain
     for width in np.unique(widths):
         rows = np.flatnonzero(widths == width)
@@ -38,7 +38,7 @@ def flowing_outlooks(panel: Panel, horizon: int, periods: tuple[float, ...]) -> 
         for first in range(0, len(rows), size):
             part = panel.select(rows[first : first + size])
             fan = fan_of(part.latest(int(width)), horizon, periods)
-            sampled = needs_paths(part)
+            sampled = needs_paths(part, fan)
             if not sampled.all():
                 yield (smooth := part.select(~sampled)), by_law(smooth, fan.select(~sampled))
             for block in path_blocks(int(sampled.sum()), horizon, PATHS):

@@ -14,6 +14,7 @@ SPIKE = 3.0
 SURE_DRIFT = 20.0
 """The squared t statistic at which half of the mean change is taken as a steady drift."""
 CENSORED = 1.0
+RESTING = 0.2
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class Moves:
     """The change of the level itself."""
     level: Singles
     """As a share of the series' mean level."""
+    usual: Singles
+    """(series x 1): the mean level."""
+    relative_drift: Singles
     weight: Singles
     seen: Singles
     hidden: Singles | None
@@ -51,7 +55,8 @@ def read_moves(panel: Panel) -> Moves:
     change -= drift * inside
     unit = average(np.abs(change), weight)
     unit[unit < 1e-13 * level.max(axis=1, keepdims=True)] = 0.0
-    scaled = (change * np.divide(1, unit, out=np.zeros_like(unit), where=unit > 0)).astype(np.float32)
+    per_unit = np.divide(1, unit, out=np.zeros_like(unit), where=unit > 0)
+    scaled = (change * per_unit).astype(np.float32)
     usual = average(level, inside)
     single_weight = weight.astype(np.float32)
     return Moves(
@@ -60,6 +65,8 @@ def read_moves(panel: Panel) -> Moves:
         change=scaled + _held_back(panel, level, scaled, single_weight, unit),
         seen_change=scaled,
         level=(level / np.where(usual > 0, usual, 1)).astype(np.float32),
+        usual=(usual * per_unit).astype(np.float32),
+        relative_drift=(drift * per_unit).astype(np.float32),
         weight=single_weight,
         seen=seen.astype(np.float32),
         hidden=hidden,
@@ -126,7 +133,7 @@ def _held_back(panel: Panel, level: Floats, change: Singles, weight: Singles, un
     rows = np.flatnonzero(side.any(axis=1) & (unit[:, 0] > 0))
     if rows.size:
         size = np.abs(change[rows])
-        deviation = 1.25 * smooth(size * weight[rows], 30) / (smooth(weight[rows], 30) + 0.02) + TINY
+        deviation = 1.25 * smooth(size * weight[rows], 30) / (smooth(weight[rows], 30) + 0.02) + RESTING
         walled = (side[rows] != 0) & (weight[rows] == 1)
         distance = np.minimum(size[walled] / deviation[walled], 50)
         excess = np.zeros_like(size)

@@ -25,7 +25,7 @@ def fit_spread(trials: Trials, errors: Singles, volatility: Volatility) -> Float
     errors = errors / np.sqrt(np.maximum(trials.weight, 0.1))
     past, today = _scales(trials, np.abs(errors), volatility)
     standard = errors / past
-    seen = _weighted_quantiles(standard, trials.likeness)
+    seen = weighted_quantiles(standard, trials.likeness)
     even, odd = (seen - seen[:, ::-1]) / 2, (seen + seen[:, ::-1]) / 2
     bias = odd[:, MIDDLE, None]
 
@@ -67,7 +67,7 @@ def _scales(trials: Trials, size: Singles, volatility: Volatility) -> tuple[Sing
     return scale[:, :-1], scale[:, -1:]
 
 
-def _weighted_quantiles(values: Singles, weights: Singles) -> Floats:
+def weighted_quantiles(values: Singles, weights: Singles) -> Floats:
     """Each value stands at the middle of its weight, and the quantiles are read off between them."""
     series, width = values.shape
     order = np.argsort(np.where(weights > 0, values, np.inf), axis=1) + width * np.arange(series)[:, None]

@@ -19,6 +19,7 @@ class Trials:
     steps: int
     stride: int
     origins: slice
+    ends: slice
     features: Singles
     """(series x features x origins): memory's, then each season's net input over the horizon."""
     outcome: Singles
@@ -44,6 +45,7 @@ def trials_at(steps: int, moves: Moves, memory: Memory, volatility: Volatility) 
         steps=steps,
         stride=stride,
         origins=origins,
+        ends=ends,
         features=np.concatenate([memory.features[..., origins], seasons], axis=1),
         outcome=memory.net[:, ends] - memory.net[:, origins],
         weight=weight,

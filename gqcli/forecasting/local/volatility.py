@@ -86,7 +86,7 @@ def _one_step_errors(moves: Moves, memory: Memory) -> Singles:
     features, weight = memory.features[..., :-1], moves.seen[:, :-1] * moves.weight[:, 1:]
     gram, moments = normal_equations(features, memory.rest[:, 1:], weight)
     error = memory.rest.copy()
-    error[:, 1:] -= combine(ridge(gram, moments, 10 / moves.count, 0.0), features) * moves.seen[:, :-1]
+    error[:, 1:] -= combine(ridge(gram, moments, 10 / moves.count), features) * moves.seen[:, :-1]
     return np.abs(error) / np.sqrt(np.maximum(moves.weight, 1e-6)) * (moves.weight > 0)
 
 

@@ -1,6 +1,6 @@
 """From the net input's fan to the level's outlook: by the law, or by paths where it cannot carry them."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy.special import ndtri
@@ -9,6 +9,7 @@ from gqcli.arrays import Floats, Mask
 from gqcli.data.panel import Panel
 from gqcli.forecasting.law_outlook import LawOutlook
 from gqcli.forecasting.local.fan import Fan
+from gqcli.forecasting.local.floor import Floor
 from gqcli.forecasting.local.scores import MIDDLE, SCORES, SPACING
 from gqcli.forecasting.path_outlook import PathOutlook
 
@@ -18,6 +19,9 @@ BLUR = 0.42
 """The deviation of each component of the mixture, in normal scores."""
 OUTER = 1.5
 PATHS = 512
+FIRM = 0.8
+HIGH = 1.5
+SWING = 0.3
 
 
 def _weights() -> Floats:
@@ -69,7 +73,24 @@ def by_paths(panel: Panel, fan: Fan) -> PathOutlook:
     left += (len(SCORES) * np.arange(series * horizon, dtype=np.int32)).reshape(series, horizon, 1)
     slopes = np.diff(fan.quantiles, axis=2, append=0)
     net = fan.quantiles.take(left) + slopes.take(left) * place
+    if (fan.floor.firmness < 1).any():
+        net += _cushioning(panel, fan.floor, net)
     return PathOutlook.from_moves(panel.start, np.diff(net, axis=1, prepend=0), panel.capacity, panel.whole)
+
+
+def _cushioning(panel: Panel, floor: Floor, net: Floats) -> Floats:
+    """What keeps a share of the paths from falling all the way to zero."""
+    rank, height = _uniforms()
+    stop = np.minimum(panel.start, HIGH * floor.cushion)[:, None] * height**0.5
+    stop = np.where(panel.whole[:, None], np.ceil(stop), stop)
+    soft = (rank > floor.firmness[:, None]) & (stop > 0)
+    deepest = np.where(soft, stop - panel.start[:, None], -np.inf)
+    return np.maximum.accumulate(np.maximum(deepest[:, None] - net, 0), axis=1)
+
+
+@cache
+def _uniforms() -> Floats:
+    return (np.random.default_rng(0).permuted(np.tile(np.arange(PATHS), (2, 1)), axis=1) + 0.5) / PATHS
 
 
 def _core_deviation(fan: Fan) -> Floats:
@@ -80,10 +101,12 @@ def _core_deviation(fan: Fan) -> Floats:
 @lru_cache(maxsize=1024)
 def _shocks(step: int) -> Floats:
     """Evenly spread normal draws, the same for every series, in an order of each step's own."""
-    half = np.random.default_rng(step).permutation(PATHS)[: PATHS // 2]
-    draws = ndtri((np.random.default_rng(step).permutation(PATHS) + 0.5) / PATHS)
+    draws = ndtri((np.random.default_rng([1, step]).permutation(PATHS) + 0.5) / PATHS)
     return draws.astype(np.float32)
 
 
-def needs_paths(panel: Panel) -> Mask:
-    return np.zeros(len(panel), dtype=bool)
+def needs_paths(panel: Panel, fan: Fan) -> Mask:
+    """A soft floor, two walls, or a wall and a drift that turns. The horizon asked has no say."""
+    emptied = (panel.level <= 0).any(axis=1)
+    filled = np.zeros_like(emptied) if panel.capacity is None else (panel.level >= panel.capacity[:, None]).any(axis=1)
+    return (fan.floor.firmness < FIRM) | (emptied & filled) | ((emptied | filled) & (fan.swing > SWING))
