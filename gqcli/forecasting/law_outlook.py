@@ -52,7 +52,7 @@ class LawOutlook:
             exact = len(self._weights) == 1
             lost, (gap, spilled) = self._floor.means_alone[1][rows], self._ceiling.means_alone
             level[rows] = np.where(
-                lost > spilled, level[rows] - spilled, self._capacity[rows, None] - gap + lost
+                lost >= spilled, level[rows] - spilled, self._capacity[rows, None] - gap + lost
             )
             both = np.zeros(self._shape, dtype=bool)
             spread = self._net.spread[:, rows].max(axis=0)

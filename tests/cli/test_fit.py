@@ -86,7 +86,11 @@ def test_demand_lost_at_zero_is_part_of_the_net_input(run):
 
 
 def test_levels_that_touch_zero_get_a_note_and_their_own_fit(run):
-    paths = run("simulate", "queue", *"--alpha 4 --drift -0.5 --start 1 --horizon 8000 --seed 2".split())
+    paths = run(
+        "simulate",
+        "queue",
+        *["--alpha", "4", "--drift", "-0.5", "--start", "1", "--horizon", "8000", "--seed", "2"],
+    )
     assert "--reflected" in run("fit", stdin=paths.out).err
     row = run("fit", "--reflected", stdin=paths.out).rows.iloc[0]
     assert (row.alpha, row.drift, row.lost) == pytest.approx((4, -0.5, paths.rows.lost.iloc[-1]), rel=0.12)

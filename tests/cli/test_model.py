@@ -24,7 +24,11 @@ def assert_same(one, other):
 
 @pytest.mark.parametrize("options", [(), ("--drift", 0.1), ("--reflected",)])
 def test_a_saved_model_gives_the_forecast_of_its_printed_parameters(run, tmp_path, options):
-    paths = run("simulate", "queue", *"--alpha 2 --beta -0.02 --start 5 --horizon 300 --seed 4".split())
+    paths = run(
+        "simulate",
+        "queue",
+        *["--alpha", "2", "--beta", "-0.02", "--start", "5", "--horizon", "300", "--seed", "4"],
+    )
     row = run("fit", "-", *options, "--save", tmp_path / "m.json", stdin=paths.out).rows.iloc[0]
     last = paths.rows.level.iloc[-1]
     typed = {"alpha": row.alpha, "beta": row.beta, "drift": row.drift, "start": last}

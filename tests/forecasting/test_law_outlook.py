@@ -180,3 +180,9 @@ def test_thresholds_outside_the_walls_or_missing():
 def test_parameters_are_those_of_the_process():
     found = single(1.0, Process(2.0, -0.1, 0.3), 4).parameters()
     np.testing.assert_allclose(np.concatenate(found).T, [[2, -0.1, 0.3]] * 4)
+
+
+def test_a_capacity_out_of_reach_changes_nothing():
+    free, held = (amounts_and_chances(mixture(capacity=top), STARTS + 1) for top in (None, np.full(5, 1e20)))
+    for one, other in zip(free[0] + free[1], held[0] + held[1], strict=True):
+        np.testing.assert_allclose(one, other, rtol=1e-9)

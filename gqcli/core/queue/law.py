@@ -9,6 +9,7 @@ from gqcli.arrays import Floats
 from gqcli.core.queue.expectations import level_and_lost, level_between_walls
 from gqcli.core.queue.mixture import BLOCK, Mixture
 from gqcli.core.queue.tails import Terms, tail, touching
+from gqcli.errors import InputError
 
 FINE_NODES = 64
 """Quadrature nodes that give a single law's means to about eight digits."""
@@ -28,6 +29,19 @@ class Law:
     roughness: ArrayLike
     capacity: ArrayLike | None = None
 
+    def __post_init__(self) -> None:
+        for name in "start", "variance", "roughness":
+            values = np.asarray(getattr(self, name))
+            if not ((values >= 0) & (values < np.inf)).all():
+                raise InputError(f"A law's {name} must be finite and not negative.")
+        if not np.isfinite(self.mean).all():
+            raise InputError("A law's mean must be finite.")
+        if (
+            self.capacity is not None
+            and not (np.less_equal(self.start, self.capacity) & np.less(0, self.capacity)).all()
+        ):
+            raise InputError("A law's capacity must be above 0, and no less than its start.")
+
     def above(self, level: ArrayLike) -> Floats:
         """P(Q > level)."""
         return np.clip(self._tail(level, upper=True, part=0, outside=(1.0, 0.0)), 0.0, 1.0)
@@ -43,6 +57,8 @@ class Law:
     def quantile(self, chance: ArrayLike) -> Floats:
         """The least level whose cdf reaches `chance`, which lies strictly between 0 and 1."""
         laws, chances, shape = self._flat(chance)
+        if not ((chances > 0) & (chances < 1)).all():
+            raise InputError("The chance of a quantile must be above 0 and below 1.")
         levels = np.empty_like(chances)
         for first in range(0, len(chances), BLOCK):
             block = chances[first : first + BLOCK]

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from gqcli.arrays import Floats, Ints, Mask
+from gqcli.errors import InputError
 
 ROUNDING = 1e-12
 """A variance under this share of its scale is rounding error."""
@@ -30,7 +31,7 @@ class Process:
 
     def given(self, elapsed: Floats, net: Floats) -> "Process":
         """The future, after seeing `net` input over `elapsed` steps ([A] Lemma 4)."""
-        gain = _ratio(self.beta, self.alpha - self.beta * elapsed, 0.0)
+        gain = _ratio(self.beta, self._left(elapsed), 0.0)
         return Process(self.alpha, gain * self.alpha, self.drift - gain * (net - self.drift * elapsed))
 
     def given_total(self, steps: Floats, net: Floats) -> "Process":
@@ -48,7 +49,13 @@ class Process:
 
     def moments(self, steps: Floats) -> tuple[Floats, Floats, Floats]:
         """The mean, variance and roughness of the net input over `steps`."""
-        return self.drift * steps, steps * np.maximum(self.alpha - self.beta * steps, 0.0), self.alpha * steps
+        return self.drift * steps, steps * self._left(steps), self.alpha * steps
+
+    def _left(self, time: Floats) -> Floats:
+        left = self.alpha - self.beta * time
+        if np.any(left < -1e-6 * self.alpha):
+            raise InputError("The process ends at the time alpha/beta, and a later one was asked for.")
+        return np.maximum(left, 0.0)
 
 
 @dataclass(frozen=True)

@@ -31,13 +31,13 @@ def reflected(moves: Moves, after: Floats, drift: float | None = None) -> Estima
     unit = np.sqrt(sums(moves.series, change**2 / moves.length, count) / np.maximum(number, 1))
     still = unit == 0
     unit = np.where(still, 1.0, unit)
-    root = np.sqrt(moves.length)
-    scale = unit[moves.series] * root
-    steps = _Steps(count, moves.series, root, change / scale, (2 * after - change) / scale)
+    root, rise, end = np.sqrt(moves.length), change / unit[moves.series], after / unit[moves.series]
+    totals = np.array([number, *(sums(moves.series, part, count) for part in (moves.length, rise)), number])
+    steps = _Steps(moves.series, root, (2 * end - rise) / root, 2 * end * (end - rise) / moves.length, totals)
 
     slope = None if drift is None else drift / unit
-    pace = sums(moves.series, change, count) / np.maximum(sums(moves.series, moves.length, count), 1e-9)
-    point = np.column_stack([pace / unit if slope is None else slope, np.ones(count)])
+    pace = totals[2] / np.maximum(totals[1], 1e-9)
+    point = np.column_stack([pace if slope is None else slope, np.ones(count)])
     point, variance, pushed = _climb(steps, point, slope, ~still)
 
     sigma = np.where(still, 0.0, unit / point[:, 1])
@@ -52,36 +52,45 @@ def reflected(moves: Moves, after: Floats, drift: float | None = None) -> Estima
 
 @dataclass(frozen=True)
 class _Steps:
-    """sqrt(dt), and q - v and q + v over sqrt(dt), in units that make sigma about 1."""
+    """sqrt(dt), (q + v) / sqrt(dt) and 2qv / dt of each step, in units that make sigma about 1."""
 
-    count: int
     series: Ints
     root: Floats
-    rise: Floats
     height: Floats
+    product: Floats
+    totals: Floats
+    """For each series, all that the normal factor needs: n, and the sums of dt, q - v and (q - v)^2 / dt."""
 
     def of(self, chosen: Mask) -> "_Steps":
-        kept = chosen[self.series]
-        return _Steps(self.count, self.series[kept], self.root[kept], self.rise[kept], self.height[kept])
+        kept = np.flatnonzero(chosen[self.series])
+        return _Steps(self.series[kept], self.root[kept], self.height[kept], self.product[kept], self.totals)
 
     def likelihood(self, point: Floats) -> Floats:
         """By series: the log-likelihood, its gradient, its Hessian's three entries, and lost / sigma."""
-        theta, precision = point[self.series].T
-        miss = precision * self.rise - theta * self.root
-        free = [
-            np.log(precision) - miss**2 / 2,
-            miss * self.root,
-            1 / precision - miss * self.rise,
-            -(self.root**2),
-            self.root * self.rise,
-            -(precision**-2) - self.rise**2,
-        ]
-        total = np.zeros((7, self.count))
-        total[:6] = [sums(self.series, term, self.count) for term in free]
-        product = (self.height**2 - self.rise**2) / 2
-        near = (precision**2 * product < 45) | (precision * self.height + theta * self.root < 0)
-        wall = _wall_terms(theta[near], precision[near], self.root[near], self.height[near], product[near])
-        total += [sums(self.series[near], term, self.count) for term in wall]
+        theta, precision = point.T
+        number, time, rise, squares = self.totals
+        total = np.array(
+            [
+                number * np.log(precision)
+                - (precision**2 * squares + theta**2 * time) / 2
+                + theta * precision * rise,
+                precision * rise - theta * time,
+                number / precision - precision * squares + theta * rise,
+                -time,
+                rise,
+                -number / precision**2 - squares,
+                np.zeros_like(time),
+            ]
+        )
+        theta, precision = theta[self.series], precision[self.series]
+        near = np.flatnonzero(
+            (precision**2 * self.product < 45) | (precision * self.height < -theta * self.root)
+        )
+        wall = _wall_terms(
+            *(values[near] for values in (theta, precision, self.root, self.height, self.product))
+        )
+        series = self.series[near]
+        total += [sums(series, term, len(point)) for term in wall]
         total[6] *= -1
         return total
 
@@ -116,7 +125,7 @@ def _wall_terms(
 
 def _climb(steps: _Steps, point: Floats, slope: Floats | None, active: Mask) -> tuple[Floats, Floats, Floats]:
     """The peak, the variance of its precision (NaN if none was reached) and lost / sigma there."""
-    best = np.full((7, steps.count), -np.inf)
+    best = np.full((7, len(point)), -np.inf)
     best[6] = 0.0
     move, variance = np.zeros_like(point), np.where(active, np.nan, 0.0)
     with np.errstate(all="ignore"):
@@ -125,7 +134,11 @@ def _climb(steps: _Steps, point: Floats, slope: Floats | None, active: Mask) -> 
                 break
             steps = steps.of(active)
             trial = steps.likelihood(point + move)
-            better = active & (trial[0] >= best[0] - 1e-9) & np.isfinite(trial).all(axis=0)
+            better = (
+                active
+                & (trial[0] >= best[0] - 1e-12 * (np.abs(best[0]) + steps.totals[0]))
+                & np.isfinite(trial).all(axis=0)
+            )
             point = np.where(better[:, None], point + move, point)
             best[:, better] = trial[:, better]
             newton, spread = _newton(best, slope)

@@ -23,6 +23,8 @@ _NEGLIGIBLE = 40.0
 """Images under exp(-40) are left out."""
 _FORGOTTEN = 8.0
 """Between two walls the start is forgotten, to 1e-17, once the roughness is this many squared capacities."""
+_MOST_TURNS = 16
+"""Settled laws have no image that counts past this many capacities."""
 
 Tail = tuple[Floats, Floats, Floats]
 """A chance, the density and the density's slope."""
@@ -65,9 +67,9 @@ class Terms(NamedTuple):
         """
         if self.capacity is None:
             return self
-        share = np.clip(_FORGOTTEN * self.capacity**2 * self.pull / 2, 1e-100, 1.0)
-        variance = self.spread**2 * share**2 + 2 / self.pull * share * (1 - share)
-        spread = np.where(share < 1, np.sqrt(variance), self.spread)
+        share = np.clip(_FORGOTTEN * self.capacity**2 * self.pull / 2, 1e-280, 1.0)
+        variance = (self.spread * share) ** 2 + 2 / self.pull * share * (1 - share)
+        spread = np.where(share < 1, np.maximum(np.sqrt(variance), LEAST_SPREAD), self.spread)
         return Terms(self.start, self.mean * share, spread, self.pull / share, self.capacity)
 
 
@@ -150,14 +152,14 @@ def _capacity_images(law: Terms, x: Floats, level: Floats) -> Iterator[tuple[Any
     if law.capacity is None:
         return
     rise = level - law.start
-    span, counted = law.capacity, True
-    while counted:
+    for turn in range(1, _MOST_TURNS):
         counted = False
         for sign, side, motion in (-1, -1, -1), (-1, 1, 0), (1, -1, 0), (1, 1, 1):
-            wall = span + motion * level
+            wall = turn * law.capacity + motion * level
             rest = wall - side * rise
             near = np.nonzero(wall * rest * law.pull < _NEGLIGIBLE)
             if near[0].size:
                 counted = True
                 yield near, sign, _image_curve(law.at(near), x[near], wall[near], rest[near], side, motion)
-        span = span + np.maximum(law.capacity, LEAST_SPREAD)
+        if not counted:
+            return

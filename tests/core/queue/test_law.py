@@ -4,6 +4,7 @@ import pytest
 from scipy import integrate, stats
 
 from gqcli.core.queue.law import Law
+from gqcli.errors import InputError
 from tests.core.queue import plain
 
 
@@ -83,8 +84,9 @@ def test_a_known_net_input_leaves_an_atom_and_a_gaussian_tail(start, net):
         assert law.quantile(0.01) == pytest.approx(least, rel=1e-12)
 
 
-def test_a_long_run_between_two_walls_is_a_truncated_exponential():
-    law = Law(1.0, -0.25e12, 1e12, 1e12, capacity=4.0)
+@pytest.mark.parametrize("time", [1e3, 1e12, 1e120])
+def test_a_long_run_between_two_walls_is_a_truncated_exponential(time):
+    law = Law(1.0, -0.25 * time, time, time, capacity=4.0)
     np.testing.assert_allclose(law.quantile([0.1, 0.9]), stats.truncexpon(2, scale=2).ppf([0.1, 0.9]))
 
 
@@ -99,3 +101,17 @@ def test_arguments_broadcast_and_walls_bound_the_law():
     law = Law(np.array([[1.0], [2.0]]), 0.0, 1.0, 1.0, 3.0)
     assert law.quantile([0.1, 0.5, 0.9]).shape == (2, 3)
     np.testing.assert_allclose(law.cdf([-1, 0, 3, 4]), [[0, 0, 1, 1]] * 2, atol=1e-15)
+
+
+@pytest.mark.parametrize(
+    "numbers", [(-1, 0, 1, 1), (1, np.nan, 1, 1), (1, 0, -1, 1), (1, 0, 1, np.inf), (3, 0, 1, 1, 2)]
+)
+def test_impossible_laws_are_refused(numbers):
+    with pytest.raises(InputError):
+        Law(*numbers)
+
+
+@pytest.mark.parametrize("chance", [0, 1, 95, np.nan])
+def test_a_chance_outside_zero_to_one_is_refused(chance):
+    with pytest.raises(InputError):
+        Law(1, 0, 1, 1).quantile(chance)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from gqcli.core.queue.process import JointProcess, Process
+from gqcli.errors import InputError
 
 
 def joint(alpha, beta, drift, span=1.0):
@@ -69,3 +70,8 @@ def test_shrinking_gives_a_rank_one_covariance_full_rank():
     shrunk = process.shrunk(0.5)
     np.testing.assert_allclose(10 * (alpha - 10 * shrunk.beta[0]), [[25, -7.5], [-7.5, 9]])
     assert shrunk.valid_until.item() > 11
+
+
+def test_a_time_past_the_end_is_refused():
+    with pytest.raises(InputError, match="alpha/beta"):
+        Process(2.0, 0.1, 0.0).moments(21.0)
