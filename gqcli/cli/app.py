@@ -1,5 +1,6 @@
 """The `gqcli` program: its commands, and its manners in a shell."""
 
+import gc
 import inspect
 import io
 import os
@@ -73,7 +74,11 @@ def main() -> None:
         getattr(sys, name).reconfigure(encoding="utf-8", errors="backslashreplace")
     # Unwind on a polite kill, so that no draft of an output file stays behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # Imports make many lasting objects, and arrays few cycles: sweeps for garbage, the one at exit
+    # included, would take a sixth of a short run.
+    gc.set_threshold(200_000)
     status = run(None)
+    gc.freeze()
     try:
         sys.stdout.flush()
     except OSError:

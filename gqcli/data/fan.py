@@ -68,6 +68,6 @@ class Fan:
             "under 1%" if self.chance < 0.01 else "over 99%" if self.chance > 0.99 else f"{self.chance:.0%}"
         )
         passes = (
-            "" if self.risk_step is None else f"; passes {100 * self.risk:g}% on {self.time(self.risk_step)}"
+            "" if self.risk_step is None else f"; passes {100 * self.risk:g}% at {self.time(self.risk_step)}"
         )
         return f"Chance of {event}: {chance}{passes}"

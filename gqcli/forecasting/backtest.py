@@ -73,6 +73,5 @@ def overall_scores(columns: Mapping[str, Floats]) -> dict[str, Floats]:
 
 
 def _ratio(top: Floats | Ints, bottom: Floats | Ints, empty: float) -> Floats:
-    """0/0 is `empty`, and anything else over 0 is infinite."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where((top == 0) & (bottom == 0), empty, top / bottom)
+    """0/0 is `empty`. Anything else over 0 has no value."""
+    return np.where((top == 0) & (bottom == 0), empty, top / np.where(bottom == 0, np.nan, bottom))

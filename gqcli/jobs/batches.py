@@ -3,7 +3,9 @@
 The blocks are the same however many processes share them, and their results come back in order.
 """
 
+import os
 import signal
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -23,8 +25,8 @@ WORTH_SHARING = 1.5
 """Seconds of work in sight that repay the start of a worker."""
 QUEUED = 2
 """Blocks in flight for each worker: one in hand and one waiting."""
-IDLE_SECONDS = 60
-"""A worker with no work leaves after this long, so none outlives a killed run."""
+IDLE_SECONDS = 600
+"""A worker with no work leaves after this long, where it cannot see that its run was killed."""
 
 Result = TypeVar("Result")
 Result_co = TypeVar("Result_co", covariant=True)
@@ -147,7 +149,9 @@ class _Pool:
         from threadpoolctl import threadpool_limits
 
         workers = max(1, min(jobs, _cores()) - 1)
-        executor = ProcessPoolExecutor(workers, timeout=IDLE_SECONDS, initializer=_set_up_worker)
+        executor = ProcessPoolExecutor(
+            workers, timeout=IDLE_SECONDS, initializer=_set_up_worker, initargs=(os.getpid(),)
+        )
         stack.callback(executor.shutdown, kill_workers=True)
         stack.enter_context(threadpool_limits(1))
         executor.submit(callable, type(job))  # Any task starts the workers; this one has them import.
@@ -172,8 +176,16 @@ class _Pool:
                 self.finish(number, done)
 
 
-def _set_up_worker() -> None:
+def _set_up_worker(main: int) -> None:
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process, which ends the rest.
+    if os.getppid() == main:
+        threading.Thread(target=_leave_with, args=(main,), daemon=True).start()
+
+
+def _leave_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)

@@ -14,7 +14,7 @@ from gqcli.io.read.sources import list_files
 from gqcli.io.write.text import some
 from gqcli.jobs.batches import QUEUED, Done, Job, Progress, Result, guarded, joined
 
-CONNECT_SECONDS = 3
+CONNECT_SECONDS = 2
 WORKER_SECONDS = 30
 """How long a scheduler may be without any worker."""
 
@@ -27,7 +27,7 @@ def run_on_cluster(
     job: Job[Result], sources: Sequence[Any], address: str, progress: Progress, notes: Notes
 ) -> Done[Result]:
     """A folder is read by the workers. Anything else is read here, and sent a block at a time."""
-    with _connected(address) as client:
+    with _silenced(), _connected(address) as client:
         if sources and all(isinstance(source, str | Path) and Path(source).is_dir() for source in sources):
             files = [Path(file).absolute() for file in list_files(sources)]
             return _run_parts(client, job, files, progress, notes)
@@ -94,9 +94,21 @@ def sharing(parts: Sequence[set[str]]) -> list[list[int]]:
 
 
 @contextmanager
+def _silenced() -> Iterator[None]:
+    """Dask logs a traceback for each failure that we go on to report in a line."""
+    logger = logging.getLogger("distributed.client")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            yield
+    finally:
+        logger.disabled = was_disabled
+
+
+@contextmanager
 def _connected(address: str) -> Iterator[Any]:
     distributed = import_extra("distributed", "cluster", "--cluster")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError as error:
@@ -106,8 +118,7 @@ def _connected(address: str) -> Iterator[Any]:
     except (ValueError, AssertionError) as error:
         raise UsageError(f'--cluster "{address}" is not an address such as tcp://host:8786.') from error
     try:
-        with client.as_current(), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
+        with client.as_current():
             yield client
     except distributed.KilledWorker as error:
         raise InputError("one block killed several workers in turn. Give them more memory.") from error

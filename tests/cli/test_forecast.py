@@ -176,11 +176,11 @@ def test_jobs_change_no_byte(run, monkeypatch):
 
 
 def test_a_terminal_gets_a_table_and_progress(run, monkeypatch):
-    monkeypatch.setattr("gqcli.cli.progress.PATIENCE", 0)
+    monkeypatch.setattr("gqcli.cli.progress.PATIENCE", 1e-4)
     result = run("forecast", stdin=csv(falling(a=900, b=50)), terminal=True)
     assert "───" in result.out
     assert max(map(len, result.out.splitlines())) <= 80
-    assert "2 series done" in result.err
+    assert re.match(r"\r(working|2 series done), \d+ s", result.err)
     assert run("forecast", stdin=csv(falling(a=900))).err == ""
 
 

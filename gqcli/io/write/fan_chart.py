@@ -8,7 +8,8 @@ from uniplot import plot_to_string
 from gqcli.data.fan import Fan
 from gqcli.io.write.text import printable, shortened
 
-WIDTH = 62
+WIDTH = 73
+"""The picture and the labels to its right."""
 HEIGHT = 12
 COLORS = {"history": "green", "90%": "blue", "median": "cyan"}
 
@@ -22,6 +23,7 @@ def chart_fans(fans: Sequence[Fan], total: int, color: bool) -> str:
 def _chart(fan: Fan, color: bool) -> str:
     low, high = fan.limits
     first, last = int(fan.past[0]), int(fan.future[-1])
+    width = WIDTH - min(24, max(11, len(f"{high:,.0f}")))
     known = np.isfinite(fan.history)
     curves = [
         ("90%", fan.future, fan.bands[:, 0]),
@@ -37,7 +39,7 @@ def _chart(fan: Fan, color: bool) -> str:
         lines=True,
         color=[COLORS[name] for name, _, _ in curves] if color else False,
         character_set="braille",
-        width=WIDTH,
+        width=width,
         height=HEIGHT,
         x_labels=False,
         x_min=first,
@@ -51,21 +53,21 @@ def _chart(fan: Fan, color: bool) -> str:
         "history, then the median and the 90% interval",
         *(f"{name} {at:,.6g}" for name, at in drawn.items()),
     ]
-    marks = _marks(fan, first, last)
+    marks = _marks(fan, first, last, width)
     key += [meaning for meaning in ("^ delivery", "! risk date") if meaning[0] in marks]
     ends = fan.time(first), fan.time(last)
-    axis = ends[0].ljust(WIDTH + 2 - len(ends[1])) + ends[1]
+    axis = ends[0].ljust(width + 2 - len(ends[1])) + ends[1]
     title = shortened(printable(fan.series), 78)
     lines = [title, fan.verdict, picture.rstrip(), f" {marks}".rstrip(), axis, key[0], ", ".join(key[1:])]
     return "".join(f"{line}\n" for line in lines if line)
 
 
-def _marks(fan: Fan, first: int, last: int) -> str:
+def _marks(fan: Fan, first: int, last: int, width: int) -> str:
     """A line to go under the picture, with the deliveries and the risk date at their steps."""
-    marks = [" "] * WIDTH
+    marks = [" "] * width
     steps = {int(step) + 1: "^" for step in np.flatnonzero(fan.deliveries)}
     if fan.risk_step is not None:
         steps[fan.risk_step] = "!"
     for step, mark in sorted(steps.items(), key=lambda item: item[1] == "!"):
-        marks[min(WIDTH - 1, (step - first) * WIDTH // (last - first))] = mark
+        marks[min(width - 1, (step - first) * width // (last - first))] = mark
     return "".join(marks)

@@ -26,7 +26,7 @@ def plot_fans(fans: Sequence[Fan], total: int, path: str | Path) -> None:
         _draw_frame(axes, fan)
         handles, names = axes.get_legend_handles_labels()
         legend |= dict(zip(names, handles, strict=True))
-    columns = len(legend) if across == 2 or len(legend) < 6 else 4
+    columns = len(legend) if across == 2 or len(legend) < 7 else 4
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=columns, frameon=False)
     if total > len(fans):
         figure.suptitle(f"The {len(fans)} riskiest of {total:,} series")
@@ -70,6 +70,7 @@ def _draw_frame(axes: Any, fan: Fan) -> None:
     axes.annotate(fan.verdict, (0, 1), (0, 5), "axes fraction", "offset points", fontsize=9.5)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     axes.xaxis.set_major_formatter(lambda step, _: fan.time(round(step)).replace(" ", "\n"))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(lambda level, _: f"{level:,.13g}")
     axes.tick_params(labelsize=9)
     axes.grid(alpha=0.2)

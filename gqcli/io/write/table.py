@@ -87,7 +87,7 @@ def _cell(name: str, value: Any) -> str:
         return ""
     if name in TIME_COLUMNS:
         return f"{value:.15g}"
-    return chance(value) if name.startswith(("p_", "coverage_")) else rounded(value)
+    return chance(value) if name.startswith(("p_", "coverage_", "brier_")) else rounded(value)
 
 
 def _sections(cells: Cells, headed: bool) -> list[tuple[str | None, Cells]]:

@@ -34,7 +34,8 @@ def verdict(rows: pd.DataFrame) -> str:
 def _judge(row: dict[Any, Any], origins: int, skills: pd.Series) -> str:
     name, skill, coverage = row["method"], row["skill"], row["coverage_90"]
     if 2 * row["origins"] < origins:
-        return f"{name} answered at {row['origins']:,} of {origins:,} origins: too few to judge. --verbose says why."
+        share = f"{row['origins']:,} of {origins:,} origins"
+        return f"{name} answered at {share}: too few to judge. --verbose says why."
     if abs(skill - 1) < EVEN:
         text = f"{name} is no better and no worse than a random walk"
     elif skill < 1:
