@@ -59,7 +59,12 @@ class Queue:
 
     def extra_given(self, shortfall: float) -> float:
         """The exact value at order 1, given E v - E(v | its customer leaves the system empty)."""
-        return self.extra_sharp - self._factor * self.arrival_rate * (1 - self.load) * shortfall
+        return self.extra_sharp - self.shortfall_weight * shortfall
+
+    @property
+    def shortfall_weight(self) -> float:
+        """f lambda (1 - rho)."""
+        return self.services.correlation_sum * self.arrival_rate
 
     @property
     def settling(self) -> float:

@@ -12,26 +12,28 @@ from gqcli.core.common.lindley import backlog
 from gqcli.core.qarch.means import Queue
 from gqcli.core.qarch.model import Services
 
-LANES = 256
+LANES = 400
 DEPTH = 128
 BLOCK = LANES * DEPTH
 
 
 def recur(services: Services, innovations: Floats, recent: Floats) -> Floats:
-    """The service times that follow `recent` (the last p, oldest first), for lanes x depth innovations.
+    """The service times that follow `recent` (the last p, oldest first), column after column.
 
-    A time is an affine function of the p before its lane. All lanes find those functions side by
-    side; then each lane's start follows from the end of the one before.
+    A time is an affine function of the p before its column, or lane. All lanes find those functions
+    side by side; then each lane's start follows from the end of the one before.
     """
-    order, (lanes, depth) = len(services.weights), innovations.shape
+    order, (depth, lanes) = len(services.weights), innovations.shape
     weights = np.array(services.weights[::-1])
     # Axis 1 holds the response to each of the p starting times, then to a0.
     response = np.empty((order + depth, order + 1, lanes))
     response[:order] = np.eye(order, order + 1)[:, :, None]
     flat = response.reshape(order + depth, -1)
-    for step, factors in enumerate(np.ascontiguousarray(innovations.T)):
-        np.dot(weights, flat[step : step + order], out=flat[step + order])
-        row = response[step + order]
+    for step, (factors, row) in enumerate(zip(innovations, response[order:], strict=True)):
+        if order == 1:  # The same product, which BLAS takes longer over.
+            np.multiply(flat[step], weights[0], out=flat[step + 1])
+        else:
+            np.dot(weights, flat[step : step + order], out=flat[step + order])
         row[order] += services.base
         row *= factors
     starts = _chain_lanes(response[depth:].transpose(2, 0, 1), recent)
@@ -51,7 +53,7 @@ def _service_blocks(services: Services, random: np.random.Generator) -> Iterator
     order = len(services.weights)
     times = np.full(order, services.mean)
     while True:
-        times = recur(services, services.innovation.draw(random, BLOCK).reshape(LANES, DEPTH), times[-order:])
+        times = recur(services, services.innovation.draw(random, BLOCK).reshape(DEPTH, LANES), times[-order:])
         yield times
 
 
@@ -94,7 +96,7 @@ def simulate(queue: Queue, customers: int, seed: int | None) -> dict[str, Estima
                 "EQ": number,
                 "mean_wait": waits,
                 "cov": number * centred,
-                "shortfall": empty * centred,
+                "shortfall": (empty - (1 - queue.load)) * centred,
             }
         )
     found = {
@@ -105,6 +107,6 @@ def simulate(queue: Queue, customers: int, seed: int | None) -> dict[str, Estima
     if queue.services.first_order and math.isfinite(queue.services.variation):
         value, error = (part / (1 - queue.load) for part in batches.mean("shortfall"))
         found["EQ_identity"] = Estimate(
-            queue.number(queue.extra_given(-value)), queue.extra_sharp - queue.extra_given(error)
+            queue.number(queue.extra_given(-value)), queue.shortfall_weight * error
         )
     return found

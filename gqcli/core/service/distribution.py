@@ -22,6 +22,7 @@ MOST_TERMS = 2000
 DECIMALS = 9
 SMALLEST_TAIL = 1e-8
 STIFFNESS = 1e12
+REACH = 1e15  # Times the length of a typical job.
 
 
 class Exponentials(NamedTuple):
@@ -57,7 +58,13 @@ class Distribution:
 
     def cdf(self, time: float) -> float:
         """P(T <= time), cut to the decimals that the inversion gets right."""
-        return min(max(0.0, round(self._cdf(time), DECIMALS)), 1.0)
+        end = REACH * self.scale
+        chance = min(max(0.0, round(self._cdf(min(max(time, -end), end)), DECIMALS)), 1.0)
+        if time > end and chance < 1 - SMALLEST_TAIL:
+            raise InputError(
+                f"the deadline {time:g} is too far out in so heavy a tail. Keep it under {end:.3g}."
+            )
+        return chance
 
     def quantile(self, chance: float) -> float:
         if min(chance, 1 - chance) < 0.999 * SMALLEST_TAIL:
@@ -66,7 +73,7 @@ class Distribution:
                 f"so each tail must be at least {SMALLEST_TAIL:g}."
             )
         side = 1 if self._cdf(0.0) < chance else -1
-        end = 1e15 * self.scale
+        end = REACH * self.scale
         found = falling_root(lambda time: side * (chance - self._cdf(side * time)), 0.0, self.scale, end)
         if math.isinf(found):
             raise InputError(f"the quantile at {chance:.12g} is beyond {end:.3g}. Ask for a lower one.")
@@ -99,7 +106,7 @@ def _terms_wanted(server: Server, size: Size) -> float:
     if not isinstance(size, Fixed | Pareto):
         return 0
     if not server.sigma.all():
-        return math.inf
+        return 0 if server.states == 1 and isinstance(size, Fixed) else math.inf  # One atom is exact.
     return math.ceil(2 * math.sqrt(size.typical) * (server.mu / server.sigma).max())
 
 

@@ -20,6 +20,7 @@ from gqcli.errors import InputError
 FEWEST_TERMS = 40
 WORK = 800_000_000  # About ten seconds.
 CELLS = 2**19
+NOISE = 10_000
 
 
 def point_cost(server: Server) -> int:
@@ -45,6 +46,7 @@ def moment(server: Server, size: Size, start: Floats, order: int) -> float:
     """E T^k, from y_0 = 1 / s and K y_k = y_{k-1} + b (-d)^k: its transform is k! y_k [23, 24]."""
     if order >= size.tail_index:
         return math.inf
+    _check_noise(server, size)
     total = 0.0
     for points, weights in pieces(server, size.rule(FEWEST_TERMS, order)):
         b, d = coefficients(server, points)
@@ -57,6 +59,16 @@ def moment(server: Server, size: Size, start: Floats, order: int) -> float:
     if not math.isfinite(total):
         raise InputError(f"moment {order} of the service time is too large to hold. Use other units.")
     return math.factorial(order) * total
+
+
+def _check_noise(server: Server, size: Size) -> None:
+    """Rounding errors are in proportion to the noise, so a mean far below it would be lost."""
+    noise, time = server.sigma.max() * math.sqrt(size.typical), server.time_per_work * size.typical
+    if noise > NOISE * time:
+        raise InputError(
+            f"the noise in a job, sigma x sqrt(size) = {noise:.3g}, swamps its time of {time:.3g}, so half "
+            "of all service times would be negative. Check the units of --mu, --sigma and --size."
+        )
 
 
 def busy_load(server: Server, size: Size, arrival_rate: float) -> float:

@@ -52,13 +52,13 @@ def _window(traffic: Traffic, kappa: float, buffer: float, t_star: float) -> tup
     return float(times[max(first - 1, 0)]), float(times[min(last + 1, len(times) - 1)])
 
 
-def _step(traffic: Traffic, end: float) -> float:
+def _step(traffic: Traffic, t_star: float, end: float) -> float:
     """A slot; else a quarter of the shortest correlation time, and finer for short or rough paths."""
     if traffic.discrete:
         return 1.0
     rough = any(isinstance(term, Fractional) for term in traffic.terms)
     smooth = [term.time / 4 for term in traffic.terms if isinstance(term, OrnsteinUhlenbeck)]
-    return min([end / (4096 if rough else 256), *smooth])
+    return min([min(end / 4096, (t_star or end) / 16) if rough else end / 256, *smooth])
 
 
 def _even_grid(traffic: Traffic, count: int, step: float) -> Grid | None:
@@ -82,7 +82,7 @@ def choose_grid(traffic: Traffic, kappa: float, buffer: float) -> Grid:
     """Every step up to the last that matters if they are few enough, else a spread of them."""
     t_star = exponent(traffic, kappa, buffer).time
     start, end = _window(traffic, kappa, buffer, t_star)
-    step = _step(traffic, end)
+    step = _step(traffic, t_star, end)
     first, last = max(math.floor(start / step), 1), math.ceil(end / step)
     if last <= EVEN_POINTS and (grid := _even_grid(traffic, last, step)):
         return grid

@@ -12,7 +12,7 @@ from gqcli.core.common.batches import Estimate
 from gqcli.core.supremum.traffic import Autoregressive, Traffic
 
 BLOCK = 10_000
-SLOTS = 2_000
+DRAWS = 4_000  # For one path.
 
 
 def _parts(traffic: Traffic) -> tuple[Floats, Floats]:
@@ -32,7 +32,7 @@ def suits_tilting(traffic: Traffic, kappa: float, buffer: float) -> bool:
     return (
         all(isinstance(term, Autoregressive) for term in traffic.terms)
         and _start_noise(traffic, kappa) < 2
-        and buffer / kappa + 10 * traffic.slope / kappa**2 < SLOTS
+        and len(traffic.terms) * (buffer / kappa + 10 * traffic.slope / kappa**2) < DRAWS
     )
 
 

@@ -42,7 +42,8 @@ def plot_sweep(rows: pd.DataFrame, charts: Mapping[str, str], path: Path) -> Non
             _draw(axes, group[group["quantity"].isin(order) & np.isfinite(group["value"])], across, order)
             axes.set(xlabel=across.replace("_", " "), ylabel=title)
             axes.set_title(
-                label(", ".join(f"{n} = {v}" for n, v in zip(others, key, strict=True))), loc="left"
+                label(", ".join(f"{n} = {v}".removesuffix(".0") for n, v in zip(others, key, strict=True))),
+                loc="left",
             )
     save_figure(figure, path)
 

@@ -9,7 +9,7 @@ from gqcli.core.service.sizes import Erlang, Fixed, Hyperexponential, Pareto, Si
 from gqcli.core.supremum.traffic import Autoregressive, Fractional, OrnsteinUhlenbeck, Term, Traffic
 from gqcli.errors import UsageError
 
-TERMS = 100
+TERMS = 20
 INNOVATIONS = "exponential, gamma:SHAPE or three-point:P:BETA"
 SIZES = "fixed:W, exponential:MEAN, erlang:STAGES:MEAN, hyper:P:MEAN:P:MEAN... or pareto:SHAPE:MIN"
 

@@ -8,15 +8,19 @@ import pandas as pd
 
 from gqcli.arrays import Floats
 from gqcli.core.common.checks import check_positive
-from gqcli.core.qarch.exact import exact_extra
+from gqcli.core.qarch.exact import TOLERANCE, exact_extra
 from gqcli.core.qarch.fit import Fit, fit
 from gqcli.core.qarch.innovations import empirical
 from gqcli.core.qarch.means import Queue
 from gqcli.core.qarch.model import Services
+from gqcli.core.qarch.simulation import simulate
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError
 from gqcli.jobs.models.laws import parse_innovation
 from gqcli.jobs.models.sweep import Options, Quantity, sweep
+
+ROUGHEST = 0.05
+FALLBACK_CUSTOMERS = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ def bound_rows(source: Source, options: Options, notes: Notes) -> pd.DataFrame:
         services, found = source.services(a0, order, innovation), source.fitted(order)
         rows = list(_moments(services, notes))
         if load is not None or arrival_rate is not None:
-            rows += _queue_rows(make_queue(services, load, arrival_rate), notes)
+            rows += _queue_rows(make_queue(services, load, arrival_rate))
         if found:
             yield from fit_rows(found, notes)
         yield from (row._replace(note=f"{row.note} (fitted model)") if found else row for row in rows)
@@ -115,7 +119,7 @@ def _moments(services: Services, notes: Notes) -> Iterator[Quantity]:
         yield Quantity("tail_index", services.tail_index, kind + caveat)
 
 
-def _queue_rows(queue: Queue, notes: Notes) -> Iterator[Quantity]:
+def _queue_rows(queue: Queue) -> Iterator[Quantity]:
     yield Quantity("load", queue.load, "exact")
     yield Quantity("p_empty", 1 - queue.load, "exact")
     if math.isinf(queue.services.variation):
@@ -124,19 +128,26 @@ def _queue_rows(queue: Queue, notes: Notes) -> Iterator[Quantity]:
         )
         return
     yield from _bounds(queue)
-    if not queue.services.first_order:
-        return
-    extra = exact_extra(queue)
-    if extra is None:
-        notes.warn(
-            "the exact mean queue did not settle in the time allowed. The bounds hold; or simulate qarch."
-        )
-        return
-    note = "exact to 0.1%" if queue.extra_sharp else "exact"
-    yield Quantity("EQ", queue.number(extra), f"{note}: mean number in the system")
-    yield Quantity("mean_wait", queue.wait(extra), note)
-    yield Quantity("mean_sojourn", queue.wait(extra) + queue.services.mean, note)
-    yield Quantity("cov", queue.covariance(extra), note)
+    if queue.services.first_order:
+        yield from _means(queue)
+
+
+def _means(queue: Queue) -> Iterator[Quantity]:
+    """Exact; or, where a long memory makes that slow, from the identity and a seeded simulation."""
+    found, error = exact_extra(queue), math.nan
+    if found is None or found.error > ROUGHEST:
+        number, error = simulate(queue, FALLBACK_CUSTOMERS, 0)["EQ_identity"]
+        extra = min(max(number - queue.number(0.0), queue.extra_lower, 0.0), queue.extra_sharp)
+        note = "approximation by simulation: the exact method did not settle"
+    elif found.error > TOLERANCE:
+        extra, note = found.value, f"approximation, to about {found.error:.1%}"
+    else:
+        extra, note = found.value, f"exact to {TOLERANCE:.1%}" if found.error else "exact"
+    wait_error = error / queue.arrival_rate
+    yield Quantity("EQ", queue.number(extra), note, error)
+    yield Quantity("mean_wait", queue.wait(extra), note, wait_error)
+    yield Quantity("mean_sojourn", queue.wait(extra) + queue.services.mean, note, wait_error)
+    yield Quantity("cov", queue.covariance(extra), note, (1 - queue.load) * wait_error)
 
 
 def _bounds(queue: Queue) -> Iterator[Quantity]:

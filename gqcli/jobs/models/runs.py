@@ -26,6 +26,6 @@ def warn_if_short(customers: int, settling: float, notes: Notes) -> bool:
     if short := customers < wanted:
         notes.warn(
             "the run is too short for the queue to settle, so its means may be low and their standard "
-            f"errors can mislead. It needs --customers of about {wanted:.1g} or more."
+            f"errors can mislead. It needs --customers of about {float(f'{wanted:.1g}'):.12g} or more."
         )
     return short

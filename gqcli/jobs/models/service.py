@@ -77,9 +77,11 @@ def _service_time(
     start = server.start(state)
     law = distribution(server, size, start)
     yield Quantity("time_per_work", server.time_per_work, "exact, in the long run")
+    whence = "; starting as on a busy server" if state is None and server.states > 1 else ""
     for order in MOMENTS:
         value = moment(server, size, start, order)
-        yield Quantity(f"moment_{order}", value, "exact" if math.isfinite(value) else "exact: infinite")
+        note = "exact: infinite" if math.isinf(value) else "exact"
+        yield Quantity(f"moment_{order}", value, note + whence if order == 1 else note)
     doubt = _doubt(law, notes)
     for time in questions.times:
         chance, note = law.cdf(time), doubt or f"exact to 1e-{DECIMALS}"

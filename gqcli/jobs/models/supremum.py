@@ -22,7 +22,7 @@ UNDER_THE_TRUTH = (
 SIZE_NOTES = {
     "max_variance": "approximation; the one to use",
     "lower_bound": "lower bound: any less misses the risk",
-    "union_bound": "upper bound: sure to meet the risk",
+    "union_bound": "upper bound: meets the risk",
 }
 
 
@@ -92,7 +92,7 @@ def _describe(traffic: Traffic) -> Iterator[Quantity]:
 
 
 def _assuming(traffic: Traffic | Trace, note: str) -> str:
-    return f"{note} (if Gaussian)" if isinstance(traffic, Trace) else note
+    return f"{note.replace('exact', 'estimate')} (if Gaussian)" if isinstance(traffic, Trace) else note
 
 
 def _chances(traffic: Traffic | Trace, kappa: float, buffer: float, notes: Notes) -> Iterator[Quantity]:

@@ -43,7 +43,7 @@ def doubt(trace: Trace, notes: Notes) -> None:
     if not _gaussian(trace):
         notes.warn(
             f"the trace is far from Gaussian (skewness {trace.skewness:.2g} and excess kurtosis "
-            f"{trace.excess_kurtosis:.2g}, against 0 and 0), so the bounds may not hold. Go by the replay."
+            f"{trace.excess_kurtosis:.2g}, against 0 and 0), so the bounds may not hold. Compare the replay."
         )
     if trace.long_memory and trace.hurst >= TRENDING_HURST:
         notes.warn(
