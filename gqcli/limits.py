@@ -6,9 +6,10 @@ UNPACKED_BYTES = 8 * 2**30
 PACKING_RATIO = 200
 """Unpacked bytes for each packed one. It applies once `FREELY_UNPACKED_BYTES` have come out."""
 FREELY_UNPACKED_BYTES = 32 * 2**20
-WHOLE_FILE_BYTES = 256 * 2**20
-"""For the formats that are held in memory: JSON and workbooks, unpacked."""
-SHEET_CELLS = 30_000_000
+JSON_BYTES = 128 * 2**20
+WORKBOOK_BYTES = 256 * 2**20
+"""JSON and workbooks are held in memory whole, at up to fifteen times their unpacked size."""
+SHEET_CELLS = 20_000_000
 LINE_BYTES = 4 * 2**20
 ROWS = 1_000_000_000
 SERIES_ROWS = 10_000_000

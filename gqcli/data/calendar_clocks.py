@@ -78,7 +78,7 @@ class MonthClock:
         month = month_of(as_times(micros))
         month = month - (micros < day_in_month(month, self.day))
         start = day_in_month(month, self.day)
-        return month + (micros - start) / (day_in_month(month + 1, self.day) - start)
+        return np.asarray(month + (micros - start) / (day_in_month(month + 1, self.day) - start), dtype=float)
 
 
 @dataclass(frozen=True)

@@ -47,8 +47,8 @@ class Supply:
         steps = steps_to_reach(panel.clock, panel.last[series], self._due_on(panel, rows))
         if len(late := np.unique(series[(steps < 1) & (self.amounts[rows] > 0)])):
             notes.warn(
-                f"{self.name} has overdue deliveries, due by the time of the last level. They were not counted; "
-                "give a new date to any that will still come.",
+                f"{self.name} has overdue deliveries, due by the time of the last level. "
+                "They were not counted; give a new date to any that will still come.",
                 *panel.ids[late],
             )
         within = (steps >= 1) & (steps <= horizon)
@@ -59,8 +59,8 @@ class Supply:
         """Warn of deliveries for series that are not among `ids`, which are all that the history has."""
         if None in self.rows and len(ids) > 1:
             raise InputError(
-                f"{self.name}: the history has {len(ids):,} series, and no column says which a delivery is for. "
-                "Add one named series."
+                f"{self.name}: the history has {len(ids):,} series, and no column says "
+                "which a delivery is for. Add one named series."
             )
         known = set(ids)
         if unknown := [name for name in self.rows if name is not None and name not in known]:

@@ -8,6 +8,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from gqcli.arrays import Ints
 from gqcli.data.duration import MINUTE
 from gqcli.io.read.collect import Collected, check_series_rows
 from gqcli.io.read.keys import TimeColumn
@@ -28,7 +29,7 @@ class Catalogue:
         names = self._names(always_one)
         self.ids = list(dict.fromkeys(names))
         numbers = {name: number for number, name in enumerate(self.ids)}
-        self._numbers = np.array([numbers[name] for name in names], dtype=np.int32)
+        self._numbers: Ints = np.array([numbers[name] for name in names])
 
     @property
     def name(self) -> str:
@@ -77,7 +78,7 @@ class Catalogue:
         return Rows(series, read.values[distinct] - offsets * MINUTE, offsets, codes, lines, values)
 
     def _names(self, always_one: bool) -> list[str]:
-        """The id for each code. Files with no id column share one if they continue a series, else take their own."""
+        """The id for each code. A file with no id column continues a series, or lends one its name."""
         keys = self.collected.codes
         names = [name for _, name in keys]
         by_column: dict[str, dict[int, int]] = defaultdict(dict)

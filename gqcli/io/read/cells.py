@@ -60,7 +60,7 @@ def kind_of(cell: str) -> Kind:
 
 
 def column_kind(cells: Iterable[str]) -> Kind:
-    """The kind of most of the first cells that are not blank. One or two words never outvote as many numbers."""
+    """The kind of most of the first cells that are not blank. A word or two lose a tie."""
     counts: Counter[Kind] = Counter()
     for cell in cells:
         if (kind := kind_of(cell)) is not Kind.BLANK:

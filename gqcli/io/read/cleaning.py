@@ -66,8 +66,8 @@ class Cleaner:
 
         def reason(row: int) -> str:
             return (
-                f"{self.found.lines.place(rows.lines[row])}: {column.text(rows.codes[row])} has two different "
-                f"values. Pass --duplicates first, last, sum or mean{other}."
+                f"{self.found.lines.place(rows.lines[row])}: {column.text(rows.codes[row])} has two "
+                f"different values. Pass --duplicates first, last, sum or mean{other}."
             )
 
         self._failing(rows, differing, reason)
@@ -95,8 +95,8 @@ class Cleaner:
         def reason(row: int) -> str:
             at = np.searchsorted(bounds, row, side="right") - 1
             return (
-                f"{self.found.lines.place(rows.lines[row])}: {counts[at]} of {known[at]} levels are negative, such "
-                f"as {rows.values[0][row]:g}. If the column is a cumulative net input, name it with --net."
+                f"{self.found.lines.place(rows.lines[row])}: {counts[at]} of {known[at]} levels are "
+                f"negative, such as {rows.values[0][row]:g}. If they are a cumulative net input, use --net."
             )
 
         clipped = replace(rows, values=[np.maximum(rows.values[0], 0), *rows.values[1:]])
@@ -122,7 +122,8 @@ class Cleaner:
         bad = last[(values[last] < 0) | ((values[last] == 0) & (option == "capacity"))]
 
         def reason(row: int) -> str:
-            return f"{self.found.lines.place(rows.lines[row])}: the {option} is {values[row]:g}. Correct it, or leave it blank."
+            place = self.found.lines.place(rows.lines[row])
+            return f"{place}: the {option} is {values[row]:g}. Correct it, or leave it blank."
 
         return self._failing(rows, bad, reason)
 

@@ -20,7 +20,7 @@ _MARKS = {
 
 
 def text_blocks(content: Content, encoding: str | None, notes: Notes) -> tuple[bytes, Iterator[bytes]]:
-    """The first block and the others. Each but the last ends in a line feed, unless it is part of a huge line."""
+    """The first block and the others. Each but the last ends a line, unless the line is huge."""
     if encoding:
         _check_encoding(encoding)
     declared = _marked(content.head) or encoding
@@ -82,7 +82,7 @@ def _detected(content: Content, notes: Notes) -> Iterator[bytes]:
             text = codecs.getincrementaldecoder(encoding)().decode(block)
         except UnicodeError:
             raise InputError(
-                f"{content.name}: the text starts as {encoding} and goes on as something else. Pass --encoding."
+                f"{content.name}: the text starts as {encoding} but does not stay so. Pass --encoding."
             ) from None
         yield block if encoding == "utf-8" and block[-1] < 128 else text.encode(errors="replace")
 

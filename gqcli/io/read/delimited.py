@@ -25,12 +25,16 @@ from gqcli.io.read.margins import Top, find_top, is_cut_off, without_footnotes
 from gqcli.io.read.table import SAMPLE_ROWS, Batch, Row, Table, batch_of_rows, check_cell, check_width
 
 _EDGE = 2**16
-"""The bytes at each end of a file that are searched for its header and its footnotes."""
+"""The bytes at the start of a file that show its dialect and header."""
+_LAST_LINES = 100
+"""The lines at the end that may be footnotes."""
 _END = "\x00end_of_block\x00"
 _SPELLED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
 
 def delimited_table(name: str, first: bytes, rest: Iterator[bytes], dialect: Dialect, notes: Notes) -> Table:
+    while len(first) < _EDGE and (more := next(rest, None)) is not None:
+        first += more
     _check_lines(name, first)
     head = first[: _line_end(first, _EDGE, more_lines=3)]
     delimiter = _chosen(dialect.delimiter) if dialect.delimiter else _sniff(head, dialect.decimal)
@@ -114,7 +118,8 @@ class _Body:
         elif not unclosed:
             return without_footnotes(self.name, rows, self.top, self.notes)
         self.notes.warn(
-            f"{self.name}, line {line}: the last row looks cut off, and was left out. If it is whole, end its line."
+            f"{self.name}, line {line}: the last row looks cut off, and was left out. "
+            "If it is whole, end its line."
         )
         return rows
 
@@ -152,7 +157,8 @@ def _split(
         place = f"{name}, line {line + taken}"
         if "limit" in str(error):
             raise InputError(
-                f"{place}: a cell is longer than the limit of {limits.CELL_LENGTH:,}. Look for an unclosed quote."
+                f"{place}: a cell is longer than the limit of {limits.CELL_LENGTH:,}. "
+                "Look for an unclosed quote."
             ) from None
         raise InputError(
             f"{place}: a carriage return splits the row. Remove it, or quote its cell."
@@ -167,7 +173,7 @@ def _unclosed(name: str, line: int) -> InputError:
 
 
 def _with_short_last(blocks: Iterator[bytes]) -> Iterator[tuple[bytes, bool]]:
-    """Each block and whether it is the last, which is made to hold about the last `_EDGE` bytes."""
+    """Each block and whether it is the last, which is kept to the last few lines."""
     block = next(blocks)
     for following in blocks:
         if len(following) < _EDGE:
@@ -175,10 +181,14 @@ def _with_short_last(blocks: Iterator[bytes]) -> Iterator[tuple[bytes, bool]]:
         else:
             yield block, False
             block = following
-    cut = block.rfind(b"\n", 0, max(len(block) - _EDGE // 4, 0)) + 1 if len(block) > _EDGE else 0
-    if cut:
-        yield block[:cut], False
-    yield block[cut:], True
+    cut = len(block)
+    for _ in range(_LAST_LINES):
+        cut = max(block.rfind(b"\n", 0, cut), 0)
+    if cut < _EDGE // 16:
+        yield block, True
+    else:
+        yield block[: cut + 1], False
+        yield block[cut + 1 :], True
 
 
 def _line_end(block: bytes, start: int, more_lines: int) -> int:

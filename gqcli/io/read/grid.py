@@ -31,7 +31,7 @@ class Placing(Enum):
 
 @dataclass(frozen=True)
 class Grid:
-    """For each column, the row that gives its level, or -1; and for each row, the column that its flows go to."""
+    """`rows` has the row that gives each column its level, or -1; `columns`, where each row's flows go."""
 
     clock: Clock
     last: Times

@@ -78,7 +78,7 @@ class History:
             yield from (with_walls(panel, walls) for panel in panels(placed, self.ids, fields))
 
     def _wanted(self, saved: Clock | None) -> Clock | None:
-        """The step that was given, if any. Rows with no times are one step apart, whatever a model's step is."""
+        """The step that was given, if any. Rows with no times are one step apart, under any model."""
         column = self.catalogue.column
         if saved and self.step and saved.label != self.step.label:
             raise UsageError(

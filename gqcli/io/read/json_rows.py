@@ -29,7 +29,7 @@ def json_table(name: str, first: bytes, rest: Iterator[bytes]) -> Table:
         limits.check(
             f"{name}: the size of the JSON in bytes",
             len(whole),
-            limits.WHOLE_FILE_BYTES,
+            limits.JSON_BYTES,
             "Use CSV or Parquet.",
         )
     _check_depth(name, whole)
@@ -74,7 +74,8 @@ def _values(name: str, text: str) -> list[Any]:
             values.append(value)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{name}, line {error.lineno}: the JSON is broken or cut off at character {error.colno}. Export it again."
+            f"{name}, line {error.lineno}: the JSON is broken or cut off at character {error.colno}. "
+            "Export it again."
         ) from None
     return values
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError
@@ -11,7 +11,7 @@ from gqcli.io.read.cells import Kind, column_kind, kind_of
 from gqcli.io.read.names import is_usual_name
 from gqcli.io.read.table import Row, check_width
 
-_TOP_ROWS = 100
+_TOP_ROWS = 80
 _LABEL = re.compile(
     r"((grand |sub)?totals?|sum|average|mean|count|rows|.*:)$"
     r"|(total|source|note|generated|exported|printed)s?\b.*[: ]"
@@ -52,7 +52,7 @@ class Top:
 
 
 def find_top(name: str, rows: list[Row]) -> Top:
-    filled = [(line, cells) for line, cells in rows if _filled(cells)][:_TOP_ROWS]
+    filled = list(islice((row for row in rows if _filled(row[1])), _TOP_ROWS))
     if not filled:
         raise InputError(f"{name}: the file is empty.")
     check_width(name, max(len(cells) for _, cells in filled))
@@ -101,7 +101,7 @@ def is_cut_off(rows: list[Row], top: Top) -> bool:
 
 
 def _is_cut_number(last: str, earlier: list[str]) -> bool:
-    """It stops at a mark, lacks the decimals that all others have, or has lost digits that all others have."""
+    """It stops at a mark, or lacks decimals or digits that all the others have."""
     if re.fullmatch(r"-?[0-9]+([.,]|[.0-9]*[eE][-+]?)", last):
         return True
     if len(earlier) < 3 or not all(

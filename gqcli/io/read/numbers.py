@@ -106,7 +106,7 @@ class NumberColumn:
         if self._unit is None and weights.any():
             encoded = units.dictionary_encode()
             votes = np.bincount(encoded.indices.to_numpy(), weights * np.where(is_zero, 1e-9, 1))
-            votes += 1e-12 * _mask(pc.equal(encoded.dictionary, ""))
+            votes = votes + 1e-12 * _mask(pc.equal(encoded.dictionary, ""))
             self._unit = encoded.dictionary[int(votes.argmax())].as_py()
             if self._unit:
                 self._notes.detail(
@@ -148,7 +148,8 @@ class NumberColumn:
             return "."
         if hundreds_beside_units and (mark == ".") == (delimiter == ";"):
             return _OTHER[mark]
-        doubt = f"{self._table.place(line, self._column)}: {cell} can be {cell.replace(mark, '')} or {cell.replace(',', '.')}"
+        readings = f"{cell.replace(mark, '')} or {cell.replace(',', '.')}"
+        doubt = f"{self._table.place(line, self._column)}: {cell} can be {readings}"
         if (
             mark == "."
             or delimiter not in (",", ";", None)

@@ -67,7 +67,8 @@ class Picker:
     def only(self, columns: list[int], option: str, what: str) -> list[int]:
         if len(columns) > 1:
             raise InputError(
-                f"{self.table.name}: {what} can be any of {self.table.titles(columns)}. Name it with {option}."
+                f"{self.table.name}: {what} can be any of {self.table.titles(columns)}. "
+                f"Name it with {option}."
             )
         return self.take(columns)
 
@@ -93,8 +94,8 @@ def find_roles(table: Table, layout: Layout, fields: list[Field]) -> Roles:
         levels = picker.only(picker.numbers() or blank, "--level", "the level")
         if not levels:
             raise InputError(
-                f"{table.name}: none of the columns {table.titles(range(len(table.columns)))} holds numbers to use "
-                "as the level. Name it with --level, or pass --delimiter."
+                f"{table.name}: none of the columns {table.titles(range(len(table.columns)))} holds "
+                "numbers for the level. Name it with --level, or pass --delimiter."
             )
     return Roles(time, series, levels, others)
 
@@ -196,7 +197,8 @@ def _refuse_unread_dates(picker: Picker) -> None:
         key = name_key(picker.table.columns[column])
         if key.endswith(("date", "time")) or any(key in group for group in names.TIME):
             raise InputError(
-                f"{picker.table.place(column=column)}: these do not read as dates. Pass --time and --date-format."
+                f"{picker.table.place(column=column)}: these do not read as dates. "
+                "Pass --time and --date-format."
             )
 
 

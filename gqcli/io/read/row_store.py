@@ -50,7 +50,7 @@ class RowStore:
         self._waiting_bytes = self._held_bytes = 0
         self._file: IO[bytes] | None = None
 
-    def add(self, series: Ints, columns: Columns) -> None:
+    def add(self, series: NDArray[Any], columns: Columns) -> None:
         # Grouped rows make a run as they are, without the cost of a copy.
         is_run = len(series) >= GROUPED_RUN_ROWS and bool((series[1:] >= series[:-1]).all())
         is_run = is_run and series[-1] - series[0] < len(series) / 4
@@ -90,7 +90,7 @@ class RowStore:
         series, *columns = _by_series(self._waiting)
         self._held_bytes += self._waiting_bytes
         self._waiting, self._waiting_bytes = [], 0
-        starts = np.flatnonzero(np.r_[True, series[1:] != series[:-1], True]).astype(np.int32)
+        starts = np.flatnonzero(np.r_[True, series[1:] != series[:-1], True])
         kept = columns if self._held_bytes <= MEMORY_BYTES else [self._spill(column) for column in columns]
         self._runs.append(_Run(series[starts[:-1]], starts, kept))
 
@@ -104,7 +104,8 @@ class RowStore:
             self._file.flush()
         except OSError as error:
             raise InputError(
-                f"An input this large needs temporary space: {error.strerror}. Set TMPDIR to a folder with room."
+                f"An input this large needs temporary space: {error.strerror}. "
+                "Set TMPDIR to a folder with room."
             ) from None
         return _OnDisk(self._file, position, column.dtype)
 

@@ -49,6 +49,16 @@ def number_spacing(times: Floats) -> Spacing:
 
 def date_spacing(times: Ints, offset: int | None) -> Spacing:
     """The step of two or more rising times, in microseconds."""
+    gaps = np.diff(times[-85:])
+    # The usual case, told quickly: too few days or weeks are missing for any of what follows to apply.
+    for usual in (DAY, WEEK):
+        if (
+            len(gaps) >= 28
+            and gaps.min() == usual
+            and gaps.sum() < 1.1 * usual * len(gaps)
+            and not (gaps % usual).any()
+        ):
+            return Spacing(FixedClock(usual, offset))
     times = _since_last_change(times)
     gaps = np.diff(times[-RECENT:])
     if months := _month_clock(times[-RECENT:], offset):

@@ -111,7 +111,7 @@ def batch_of_rows(rows: list[Row], wanted: list[int], width: int) -> Batch:
         for column in wanted
     }
     faults = {
-        at: f"{len(row)} cells where the table has {width}. Put quotes around a cell that holds the delimiter."
+        at: f"{len(row)} cells where the table has {width}. Quote any cell that holds the delimiter."
         for at, (_, row) in enumerate(rows)
         if len(row) > width and any(cell.strip() for cell in row[width:])
     }

@@ -17,7 +17,8 @@ from gqcli.io.read.dates import ORDERS, is_date, split_stamp
 from gqcli.io.read.table import quoted
 
 _PLAIN = r"^[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?$"
-_ISO = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{2}:[0-9]{2}(:[0-9]{2}(\.[0-9]{1,6})?)?)?$"
+_ISO = r"[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{2}:[0-9]{2}(:[0-9]{2}(\.[0-9]{1,6})?)?)?"
+_OFFSET = r"(Z|[-+][01][0-9]:?[0-5][0-9])"
 _NONE = np.iinfo(np.int64).min
 _EPOCH = datetime(1970, 1, 1)
 _SPREADSHEET_EPOCH = 25_569
@@ -56,13 +57,8 @@ def read_times(
     if pc.sum(is_plain, min_count=0).as_py() > len(texts) / 2:
         numbers = pc.replace_substring(pc.if_else(is_plain, texts, "nan"), ",", ".").cast(pa.float64())
         return _from_numbers(texts, numbers.to_numpy(), named_date)
-    if len(texts) and pc.all(pc.match_substring_regex(texts, _ISO)).as_py():
-        try:
-            return TimeValues(
-                texts.cast(pa.timestamp("us")).cast(pa.int64()).to_numpy(), np.zeros(len(texts), bool)
-            )
-        except pa.ArrowInvalid:
-            pass
+    if iso := _from_iso(texts):
+        return iso
     written = texts.to_pylist()
     days, micros, offsets = _stamps(written)
     return _joined(days[:, _order(days, written, place, regular)], micros, offsets)
@@ -83,6 +79,23 @@ def are_coded_dates(cells: list[str]) -> bool:
         and values.min() > 9e8
         and bool((steps > 0).all() or (steps < 0).all())
     )
+
+
+def _from_iso(texts: pa.Array) -> TimeValues | None:
+    """The quick way, if every text is ISO 8601 and all or none have an offset."""
+
+    def micros(stamps: pa.Array, zone: str | None = None) -> Ints:
+        return np.asarray(stamps.cast(pa.timestamp("us", zone)).cast(pa.int64()).to_numpy())
+
+    if not pc.all(pc.match_substring_regex(texts, f"^{_ISO}{_OFFSET}?$")).as_py():
+        return None
+    try:
+        if not re.search(f"{_OFFSET}$", texts[0].as_py()):
+            return TimeValues(micros(texts), np.zeros(len(texts), dtype=bool))
+        local = micros(pc.replace_substring_regex(texts, f"{_OFFSET}$", ""))
+        return TimeValues(local, np.zeros(len(texts), dtype=bool), (local - micros(texts, "UTC")) // MINUTE)
+    except pa.ArrowInvalid:
+        return None
 
 
 def _from_numbers(texts: pa.Array, numbers: Floats, named_date: bool) -> TimeValues:
@@ -137,6 +150,9 @@ def _order(days: Ints, texts: list[str], place: Callable[[int], str], regular: b
     """The order that reads the most dates; among equals, the one that spaces them evenly."""
     valid = days != _NONE
     counts = valid.sum(axis=0)
+    if counts[:2].max() > counts[2] / 2:
+        # A slip such as 30-02-24 must not turn every other date round to year first.
+        counts[2] = min(counts[2], counts[:2].max())
     best = int(counts.argmax())
     against = np.flatnonzero(valid[:, :2].any(axis=1) & ~valid[:, best])
     if len(against) > 1 or (len(against) and counts[0] == counts[1]):
@@ -145,7 +161,9 @@ def _order(days: Ints, texts: list[str], place: Callable[[int], str], regular: b
             f"{place(against[0])}: {quoted(texts[against[0]])} and {quoted(other)} have day and month in "
             "different orders. Write all dates one way, or pass --date-format."
         )
-    rivals = [at for at in np.flatnonzero(counts == counts[best]) if (days[:, at] != days[:, best]).any()]
+    rivals = [
+        at for at in range(len(ORDERS)) if counts[at] == counts[best] and (days[:, at] != days[:, best]).any()
+    ]
     if not rivals:
         return best
     evenness = {at: _evenness(days[valid[:, at], at]) for at in (best, *rivals)}
@@ -153,16 +171,17 @@ def _order(days: Ints, texts: list[str], place: Callable[[int], str], regular: b
     if regular and evenness[first] >= 0.75 and evenness[first] > evenness[second]:
         return int(first)
     at = int(np.argmax((days[:, first] != days[:, second]) & valid[:, first] & valid[:, second]))
-    readings = [np.datetime64(int(days[at, order]), "D") for order in (first, second)]
+    readings = days[at, [first, second]].astype("datetime64[D]")
     formats = [_format_like(texts[at], ORDERS[order]) for order in (first, second)]
     raise InputError(
-        f"{place(at)}: {texts[at]} can be {readings[0]} or {readings[1]}. Pass --date-format {formats[0]} or {formats[1]}."
+        f"{place(at)}: {texts[at]} can be {readings[0]} or {readings[1]}. "
+        f"Pass --date-format {formats[0]} or {formats[1]}."
     )
 
 
 def _evenness(days: Ints) -> float:
     """The share of gaps that are the commonest one, with all months taken as equally long."""
-    gaps = np.diff(np.unique(days))
+    gaps = np.diff(np.unique(days).astype(float))
     months = np.rint(gaps / 30.44)
     gaps = np.where((months > 0) & (np.abs(gaps - 30.44 * months) < 3), -months, gaps)
     return float(np.unique(gaps, return_counts=True)[1].max() / len(gaps)) if len(gaps) else 0.0
@@ -175,7 +194,7 @@ def _format_like(text: str, order: str) -> str:
 
 
 def _by_format(texts: list[str], date_format: str) -> TimeValues:
-    """A text that does not fit the format is read in its order of day and month, so one format serves two files."""
+    """Texts that do not fit still follow its order of day and month, so one format serves two files."""
     try:
         datetime.strptime(datetime(2001, 2, 3).astimezone().strftime(date_format), date_format)
         fields = re.findall("%([dmyYbBjs])", date_format)

@@ -23,13 +23,13 @@ def is_workbook(name: str, stream: IO[bytes]) -> bool:
     """Whether a zip archive or compound file is a workbook. One that is too large is refused."""
     if stream.read(2) != b"PK":
         size = stream.seek(0, io.SEEK_END)
-        limits.check(f"{name}: the size in bytes", size, limits.WHOLE_FILE_BYTES, "Save it as CSV.")
+        limits.check(f"{name}: the size in bytes", size, limits.WORKBOOK_BYTES, "Save it as CSV.")
         return True
     archive = open_zip(name, stream)
     if not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
         return False
     size = sum(member.file_size for member in archive.infolist())
-    limits.check(f"{name}: the unpacked size in bytes", size, limits.WHOLE_FILE_BYTES, "Save it as CSV.")
+    limits.check(f"{name}: the unpacked size in bytes", size, limits.WORKBOOK_BYTES, "Save it as CSV.")
     try:
         area = max(_areas(archive), default=0)
     except (*DAMAGE, ValueError) as error:

@@ -31,7 +31,7 @@ def test_values_keep_their_order_and_sign(column, text):
 
 def test_choosing_a_column(column):
     assert column("a,b\n1,2\n3,4\n", "b")[0] == [2, 4]
-    with pytest.raises(InputError, match='"a", "b". Name it with --column'):
+    with pytest.raises(InputError, match=r'"a", "b". Name it with --column'):
         column("a,b\n1,2\n3,4\n")
 
 

@@ -197,12 +197,12 @@ def test_ragged_rows_and_open_quotes(read):
     "content", ["", "\n\n", "date,level\n", "[]", b"\x89PNG\r\n\x1a\n" + bytes(99), "just words\n"]
 )
 def test_no_data_is_an_error(read, content):
-    with pytest.raises(InputError, match="stock.csv"):
+    with pytest.raises(InputError, match=r"stock.csv"):
         read(content)
 
 
 def test_a_missing_file(read, tmp_path):
-    with pytest.raises(InputError, match="nowhere.csv: .*Check the path"):
+    with pytest.raises(InputError, match=r"nowhere.csv: .*Check the path"):
         read([tmp_path / "nowhere.csv"])
 
 
@@ -250,5 +250,5 @@ def test_lines_are_counted_across_blocks(read, small_blocks):
 
 
 def test_a_late_decimal_mark_overturns_a_guess(read, small_blocks):
-    with pytest.raises(InputError, match="line 2002.*another decimal mark"):
+    with pytest.raises(InputError, match=r"line 2002.*another decimal mark"):
         read("t,level\n" + "".join(f"{t},1.234\n" for t in range(2000)) + '2000,"1.234,5"\n')

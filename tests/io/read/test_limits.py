@@ -26,7 +26,7 @@ def zipped(content, name="a.csv"):
 def test_a_bomb(read, monkeypatch, pack):
     monkeypatch.setattr(limits, "FREELY_UNPACKED_BYTES", 50_000)
     assert len(read(pack(b"level\n" + b"1\n" * 20_000)).level) == 20_000
-    with pytest.raises(InputError, match="over packed size .* limit of 200"):
+    with pytest.raises(InputError, match=r"over packed size .* limit of 200"):
         read(pack(b"level\n" + b"1\n" * 100_000))
 
 
@@ -55,7 +55,7 @@ def test_an_opendocument_cell_repeated_without_end(read):
     cell = (
         '<table:table-cell table:number-columns-repeated="9999" office:value-type="float" office:value="1"/>'
     )
-    rows = f'<table:table><table:table-row table:number-rows-repeated="999999">{cell}</table:table-row></table:table>'
+    rows = f'<table:table-row table:number-rows-repeated="999999">{cell}</table:table-row>'
     with pytest.raises(InputError, match="cells that a sheet spans"):
         read(zipped(rows, "content.xml"))
 

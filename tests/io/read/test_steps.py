@@ -173,7 +173,7 @@ def test_mixed_offsets_are_one_line_of_time(read):
 def test_repeated_rows(read):
     text = "date,level\n2024-01-01,1\n2024-01-02,2\n2024-01-02,{}\n2024-01-03,3\n"
     assert read(text.format(2)).level == read(text.format("")).level == [1, 2, 3]
-    with pytest.raises(InputError, match="line 4: 2024-01-02 has two different values. Pass --duplicates"):
+    with pytest.raises(InputError, match=r"line 4: 2024-01-02 has two different values. Pass --duplicates"):
         read(text.format(6))
     for rule, value in {"first": 2, "last": 6, "sum": 8, "mean": 4}.items():
         assert read(text.format(6), duplicates=rule).level == [1, value, 3]

@@ -58,7 +58,7 @@ def test_even_spacing_tells_day_from_month(read):
 def test_an_order_that_nothing_settles_is_an_error(read):
     text = table(["03/04/2025", "04/04/2025", "05/04/2025"])
     with pytest.raises(
-        InputError, match='line 2, column "date": 03/04/2025 .* --date-format %d/%m/%Y or %m/%d/%Y'
+        InputError, match=r'line 2, column "date": 03/04/2025 .* --date-format %d/%m/%Y or %m/%d/%Y'
     ):
         read(text)
     assert read(text, date_format="%d/%m/%Y").last == "2025-04-05"

@@ -101,10 +101,10 @@ def test_a_blank_id_is_reported(read):
 def test_finding_the_level(read):
     text = "date,price,{}\n2024-01-01,9,1\n2024-01-02,9,2\n"
     assert read(text.format("On Hand (kg)")).level == [1, 2]
-    with pytest.raises(InputError, match='"price", "cases". Name it with --level'):
+    with pytest.raises(InputError, match=r'"price", "cases". Name it with --level'):
         read(text.format("cases"))
     assert list(read(text.format("cases"), level=("CASES", "2")).series) == ["cases", "price"]
-    with pytest.raises(InputError, match='no column "stok" for --level. The columns are "date", "price"'):
+    with pytest.raises(InputError, match=r'no column "stok" for --level. The columns are "date", "price"'):
         read(text.format("stock"), level=("stok",))
 
 
