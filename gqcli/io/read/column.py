@@ -21,7 +21,10 @@ def read_column(sources: Sequence[Source], column: str | None, dialect: Dialect,
     parts: list[Floats] = []
     count, name = 0, ""
     for table in read_tables(sources, dialect, notes):
-        at, name = table.find("--column", column) if column else _only_numbers(table), table.name
+        name = table.name
+        if not table.sample:
+            continue
+        at = table.find("--column", column) if column else _only_numbers(table)
         notes.detail(f"{table.name}: the values are column {table.title(at)}.")
         reader = NumberColumn(table, at, dialect.decimal, notes)
         blanks: list[int] = []

@@ -21,7 +21,7 @@ from gqcli.data.layout import Dialect
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError, UsageError
 from gqcli.io.read.cells import Kind, kind_of
-from gqcli.io.read.margins import Top, find_top, is_cut_off, without_footnotes
+from gqcli.io.read.margins import Top, find_top, is_comment, is_cut_off, without_footnotes
 from gqcli.io.read.table import SAMPLE_ROWS, Batch, Row, Table, batch_of_rows, check_cell, check_width
 
 _EDGE = 2**16
@@ -220,7 +220,7 @@ def _chosen(delimiter: str) -> str:
 def _sniff(head: bytes, decimal: str | None) -> str:
     """The mark that splits the most lines into one same number of cells. A tie goes against the comma."""
     text = re.sub(r'"[^"]*"', "q", head.decode(errors="replace"))
-    lines = [line.strip(" \r") for line in text.split("\n", 200)[:200] if line.strip()]
+    lines = [line.strip(" \r") for line in text.split("\n") if line.strip() and not is_comment(line)][:200]
     if lines and (declared := re.fullmatch(r"sep=([,;\t|])", lines[0])):
         return declared[1]
 

@@ -117,7 +117,7 @@ def _phase(times: Ints, step: int) -> int:
         return last + usual
     turns = np.exp(2j * np.pi * ((times - last) % step / step))
     mean = last + round(np.angle(turns.mean()) / (2 * np.pi) * step)
-    scatter = min(np.abs((times - mean + step // 2) % step - step // 2).max(), step / 4)
+    scatter = min(2 * np.abs((times - mean + step // 2) % step - step // 2).max(), step / 4)
     units = [unit for unit in (min(step, DAY), HOUR, 15 * MINUTE, 5 * MINUTE, MINUTE, SECOND) if unit <= step]
     rounded = ((mean + unit // 2) // unit * unit for unit in units)
     return next((time for time in rounded if abs(time - mean) <= scatter), mean)

@@ -3,10 +3,9 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import islice, zip_longest
+from itertools import islice, takewhile, zip_longest
 
 from gqcli.data.notes import Notes
-from gqcli.errors import InputError
 from gqcli.io.read.cells import Kind, column_kind, kind_of
 from gqcli.io.read.names import is_usual_name
 from gqcli.io.read.table import Row, check_width
@@ -46,15 +45,17 @@ class Top:
         first = cells[0].lstrip("\ufeff").strip() if cells else ""
         if not first:
             return not _filled(cells)
-        if first == self.columns[0]:
+        if [first] == self.columns[:1]:
             return [cell.strip() for cell in cells[1:]] == self.columns[1:]
-        return first.startswith("# ") and not self.is_data(cells)
+        return is_comment(first) and not self.is_data(cells)
 
 
 def find_top(name: str, rows: list[Row]) -> Top:
-    filled = list(islice((row for row in rows if _filled(row[1])), _TOP_ROWS))
+    # Of the comments that open a file, only the last may be its header.
+    comments = sum(1 for _ in takewhile(lambda row: not row[1] or is_comment(row[1][0]), rows))
+    filled = list(islice((row for row in rows[max(comments - 1, 0) :] if _filled(row[1])), _TOP_ROWS))
     if not filled:
-        raise InputError(f"{name}: the file is empty.")
+        return Top([], [], len(rows) + 1, has_header=False)
     check_width(name, max(len(cells) for _, cells in filled))
     body = _body([cells for _, cells in filled])
     width = Counter(map(len, body)).most_common(1)[0][0]
@@ -72,6 +73,10 @@ def find_top(name: str, rows: list[Row]) -> Top:
         header += 1
     kinds = (kinds + [Kind.BLANK] * len(columns))[: len(columns)]
     return Top(columns, kinds, filled[header][0] + 1, has_header=True)
+
+
+def is_comment(line: str) -> bool:
+    return line[:2].strip() == "#"
 
 
 def without_footnotes(name: str, rows: list[Row], top: Top, notes: Notes) -> list[Row]:
@@ -114,7 +119,9 @@ def _is_cut_number(last: str, earlier: list[str]) -> bool:
         return True
     *before, value = (float(cell.replace(",", ".")) for cell in [*earlier, last])
     swing = max(before) - min(before)
-    return not decimals[-1] and 0 < 5 * value < max(before) and min(before) - value > swing
+    low, high = 0.9 * min(before) - swing, 1.1 * max(before) + swing
+    could_go_on = any(value * 10**lost <= high and (value + 1) * 10**lost > low for lost in range(1, 30))
+    return not decimals[-1] and 0 < value < min(low, max(before) / 5) and could_go_on
 
 
 def _filled(cells: list[str]) -> int:
@@ -165,7 +172,8 @@ def _header_score(cells: list[str], bare: Top) -> tuple[int, int]:
     all_text = not {Kind.DATE, Kind.NUMBER} & set(bare.kinds)
     columns = sum(kind is not Kind.BLANK for kind in bare.kinds)
     is_title = len(named) < min(columns, 2) and bool(cells[0].strip())
-    if is_title or bare.holds(cells, Kind.DATE) or not (unlike or all_text):
+    has_word = any(letter.isalpha() for _, cell in named for letter in cell) or not cells[0].strip()
+    if is_title or not has_word or bare.holds(cells, Kind.DATE) or not (unlike or all_text):
         return 0, 0
     if bare.holds(cells, Kind.NUMBER) and not usual and kind_of(cells[0]) is bare.kinds[0]:
         return 0, 0

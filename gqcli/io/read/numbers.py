@@ -1,6 +1,7 @@
 """A column of numbers: its decimal mark, its grouping of thousands, and a unit that all cells share."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -52,13 +53,13 @@ class NumberColumn:
         bad = np.flatnonzero(np.abs(values) > LARGEST)
         if not len(bad):
             return values, {}
-        texts = as_text(cells.take(bad)).to_pylist()
-        complaints = {int(at): _complaint(text, values[at]) for at, text in zip(bad, texts, strict=True)}
+        texts, are_finite = as_text(cells.take(bad)).to_pylist(), np.isfinite(values[bad]).tolist()
+        complaints = dict(zip(bad.tolist(), map(_complaint, texts, are_finite), strict=True))
         return np.where(np.abs(values) > LARGEST, np.nan, values), complaints
 
     def _plain(self, cells: pa.Array) -> Floats | None:
         """The quick way, for numbers as a program writes them."""
-        if self._decimal == "," or self._guessed or self._unit:
+        if self._decimal == "," or self._unit:
             return None
         values = _cast(cells) if _cast(cells[:64]) is not None else None
         if values is None:
@@ -191,7 +192,8 @@ def _mask(flags: pa.Array) -> Mask:
     return np.asarray(flags.to_numpy(zero_copy_only=False), dtype=bool)
 
 
-def _complaint(text: str, value: float) -> str:
-    if np.isfinite(value):
+@lru_cache(maxsize=1024)
+def _complaint(text: str, is_finite: bool) -> str:
+    if is_finite:
         return f"{quoted(text)} is too large. Use a bigger unit, or leave it blank."
     return f"{quoted(text)} is not a number like the others. Correct it, or leave it blank."

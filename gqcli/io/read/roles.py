@@ -141,7 +141,8 @@ def _holds_ids(picker: Picker, column: int, time: TimeRole, has_level: bool) -> 
         return False
     ids = picker.table.cells(column)
     times = set(zip(*map(picker.table.cells, time.columns), strict=False))
-    return len(set(ids)) < len(ids) or len(ids) < 3 or len(times) == 1
+    is_one_a_time = len(times) == len(ids) if time.parts else picker.kinds[column] is Kind.NUMBER
+    return not (len(set(ids)) == len(ids) > 2 and is_one_a_time)
 
 
 def _numbered_time(picker: Picker, usual: Names, needs_number: bool) -> list[int]:

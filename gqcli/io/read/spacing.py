@@ -39,10 +39,10 @@ def number_spacing(times: Floats) -> Spacing:
     multiples = np.rint(gaps / smallest)
     step = float(gaps.sum() / multiples.sum())
     is_even = np.abs(gaps - multiples * step).max() < 0.02 * step and np.mean(multiples == 1) > 0.5
+    # The shortest decimal that the rounding of the times allows: 0.1, not 0.09999999999999999.
+    slack = 4 * np.spacing(np.abs(times).max()) / multiples.sum()
     short = next(
-        float(f"{step:.{digits}g}")
-        for digits in range(6, 18)
-        if abs(float(f"{step:.{digits}g}") / step - 1) < 1e-9
+        near for digits in range(1, 18) if abs((near := float(f"{step:.{digits}g}")) - step) <= slack
     )
     return Spacing(NumberClock(short if is_even else 1.0), is_sure=len(times) > 3)
 

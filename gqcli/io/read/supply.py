@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gqcli.arrays import Floats
+from gqcli.arrays import Floats, Ints
 from gqcli.data.calendar_clocks import as_times
 from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
@@ -27,7 +28,7 @@ class _Roles:
 
 
 def read_supply(source: Source, layout: Layout, dialect: Dialect, notes: Notes) -> Supply:
-    """The history's --sheet is not this file's; its other overrides apply to both."""
+    """--sheet and --delimiter are the history's alone; the other overrides apply to both files."""
     dialect = Dialect(dialect.date_format, dialect.decimal, None, dialect.encoding)
     lines = Lines()
     times = TimeTexts(lines)
@@ -36,6 +37,8 @@ def read_supply(source: Source, layout: Layout, dialect: Dialect, notes: Notes) 
     for table in read_tables([source], dialect, notes):
         name = table.name
         if not any(cell.strip() for row in table.sample for cell in row):
+            if table.delimiter and not table.columns:
+                notes.warn(f"{name} is empty, without even a header. It was read as no deliveries.")
             continue
         roles = _find_roles(table, layout)
         lines.begin(table)
@@ -98,7 +101,7 @@ def _amounts(table: Table, batch: Batch, reader: NumberColumn, column: int) -> F
     return amounts
 
 
-def _dated(table: Table, batch: Batch, amounts: Floats, undated: np.ndarray, notes: Notes) -> np.ndarray:
+def _dated(table: Table, batch: Batch, amounts: Floats, undated: Ints, notes: Notes) -> Ints:
     """The rows that have both a time and an amount. The others are warned of."""
     whole = ~np.isnan(amounts)
     whole[undated] = False
@@ -108,7 +111,7 @@ def _dated(table: Table, batch: Batch, amounts: Floats, undated: np.ndarray, not
     return np.flatnonzero(whole)
 
 
-def _ids(table: Table, batch: Batch, columns: list[int]) -> np.ndarray:
+def _ids(table: Table, batch: Batch, columns: list[int]) -> NDArray[np.object_]:
     if not columns:
         return np.full(len(batch.lines), None)
     codes, ids = batch_ids(table, batch, columns)

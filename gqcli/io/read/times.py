@@ -13,7 +13,7 @@ from gqcli.arrays import Floats, Ints, Mask
 from gqcli.data.clock import Times
 from gqcli.data.duration import DAY, MINUTE, SECOND
 from gqcli.errors import InputError, UsageError
-from gqcli.io.read.dates import ORDERS, is_date, split_stamp
+from gqcli.io.read.dates import ORDERS, is_date, split_stamp, time_of_day
 from gqcli.io.read.table import quoted
 
 _PLAIN = r"^[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?$"
@@ -42,6 +42,8 @@ class TimeValues:
         """What to say about a text that is `unread`."""
         if not text:
             return "the time is blank. Fill it in, or delete the row."
+        if time_of_day(text):
+            return f"{quoted(text)} has no date. Add a column of dates."
         if not self.are_dates:
             return f"{quoted(text)} is not a date or a number. Correct it, or pass --date-format."
         return f"{quoted(text)} is not a date like the others. Correct it, or pass --date-format."

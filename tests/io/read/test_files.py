@@ -84,6 +84,7 @@ WAYS = {
     "json wrapped": lambda: json.dumps({"count": 8, "rows": FRAME.astype({"date": str}).to_dict("records")}),
     "titles": lambda: "Stock report, all sites\nExported:,2024-05-01\nRows,8,\n\n" + CLEAN,
     "footnotes": lambda: CLEAN + "Total,,1259.75\n\nSource: the ledger, page 3\n* provisional",
+    "comments": lambda: "# Gauge 7, since 1990\n" * 150 + CLEAN.replace(",", "\t"),
     "empty rows": lambda: "\n" + CLEAN.replace("\n", "\n\n,,\n"),
     "empty columns": lambda: "".join(f",{line},,\n" for line in CLEAN.splitlines()),
     "index": lambda: FRAME.to_csv(),
@@ -174,7 +175,7 @@ def test_a_cut_off_row_is_left_out_with_a_warning(read, end):
     assert "line 6: the last row looks cut off" in found.warned
 
 
-@pytest.mark.parametrize("level", [1050, 990, 0])
+@pytest.mark.parametrize("level", [1050, 990, 0, 35])
 def test_a_whole_last_row_needs_no_line_end(read, level):
     assert read(f"{ONE}2024-01-05,{level}").level[-1] == level
 
@@ -240,6 +241,18 @@ def test_blocks_and_spills_change_nothing(read, small_blocks, shuffled, name):
     frame = pd.DataFrame({"sku": np.repeat(ids, 8), "t": np.tile(range(8), 600), "level": levels.ravel()})
     found = read((frame.sample(frac=1, random_state=0) if shuffled else frame).to_csv(index=False))
     assert [found.series[name].level for name in ids] == levels.tolist()
+
+
+@pytest.mark.parametrize("order", [["sku", "t"], ["t", "sku"]])
+@pytest.mark.parametrize("dropped", [[], [2501]])
+def test_keys_in_runs_and_cycles(read, order, dropped):
+    levels = np.arange(6000.0).reshape(60, 100)
+    frame = pd.DataFrame(
+        {"sku": np.repeat(range(60), 100), "t": np.tile(range(100), 60), "level": levels.ravel()}
+    )
+    found = read(frame.drop(dropped).sort_values(order).to_csv(index=False))
+    levels.flat[dropped] = np.nan
+    np.testing.assert_array_equal(np.array([one.level for one in found.series.values()], dtype=float), levels)
 
 
 def test_lines_are_counted_across_blocks(read, small_blocks):

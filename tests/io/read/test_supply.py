@@ -88,6 +88,12 @@ def test_bad_order_lists(arrivals, orders, message):
         arrivals(orders)
 
 
+def test_a_file_of_no_bytes_may_be_a_failed_export(arrivals):
+    amounts, (warning,) = arrivals("")
+    assert amounts == [0, 0, 0]
+    assert "empty" in warning
+
+
 def test_a_date_format_for_the_orders_leaves_an_iso_history_alone(arrivals):
     assert arrivals("date,qty\n16/01/2024,5\n", date_format="%d/%m/%Y")[0] == [0, 5, 0]
 

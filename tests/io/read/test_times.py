@@ -65,6 +65,16 @@ def test_an_order_that_nothing_settles_is_an_error(read):
     assert read(text, date_format="%m/%d/%Y").last == "2025-05-04"
 
 
+def test_one_slip_does_not_turn_the_other_dates_round(read):
+    with pytest.raises(InputError, match="--date-format"):
+        read(table([f"{day}-02-24" for day in range(24, 31)]))
+
+
+def test_a_bad_first_date_is_no_header(read):
+    with pytest.raises(InputError, match="line 1"):
+        read("2024-13-45,1\n2024-01-02,3\n2024-01-03,4\n")
+
+
 def test_two_orders_in_one_column_are_an_error(read):
     with pytest.raises(InputError, match="different orders"):
         read(table(["13/01/2024", "01/14/2024", "02/01/2024"]))

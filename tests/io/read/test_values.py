@@ -112,6 +112,11 @@ def test_a_row_number_named_id_is_no_series(read):
     assert read("id,date,x\n1,2024-01-01,5\n2,2024-01-02,6\n3,2024-01-03,7\n").level == [5, 6, 7]
 
 
+def test_one_row_for_each_id(read):
+    found = read("id,date,x\na,2024-01-01,5\nb,2024-01-02,6\nc,2024-01-01,7\n", step="1d")
+    assert list(found.series) == ["a", "b", "c"]
+
+
 def test_simulated_paths_are_read_back(read):
     text = "series,time,level,net,lost\n1,0,5,0,0\n1,1,0,-6,1\n2,0,5,0,0\n2,1,7.125,2.125,0\n"
     found = read(text, net="net")
