@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gqcli.arrays import Floats, Mask
+from gqcli.arrays import Floats, Mask, Singles
 from gqcli.forecasting.stores.draws import SURGE_KEPT, WANDER_STEPS, DemandDraws
 from gqcli.forecasting.stores.ledger import Ledger
 from gqcli.forecasting.stores.rate import fit_rate
-from gqcli.forecasting.stores.rows import Singles, average, divide, evenly, pick
+from gqcli.forecasting.stores.rows import average, divide, evenly, pick
 from gqcli.forecasting.stores.season import season_factors
 
 RATIOS = 256
@@ -68,13 +68,14 @@ def fit_demand(ledger: Ledger, periods: tuple[float, ...], horizon: int) -> tupl
     ratios **= np.sqrt(1 - divide(lasting, noise))[:, None]
     fading = np.exp(np.maximum(np.arange(1, horizon + 1) * np.log(SURGE_KEPT), -50))
 
-    # What the steps' own noise does not explain of past errors belongs to the rate: some now, some to come.
-    unexplained = np.maximum(rate.error - (noise + 3 * lasting) / rate.stretch, 0)
+    # Past errors that noise and a short history do not explain belong to the rate: some now, some to come.
+    explained = (noise + 3 * lasting) / rate.stretch + 2.5 * noise / (usable.sum(axis=1) + 6)
+    unexplained = np.maximum(rate.error - explained, 0)
     demand = Demand(
         expected=rate.future * season_ahead * (1 + np.outer(lift, fading)),
         ratios=ratios / ratios.mean(axis=1, keepdims=True),
-        doubt=np.log1p(np.maximum(noise / rate.evidence, 0.6 * unexplained).clip(max=1)),
-        wander=np.minimum(np.log1p(0.4 * unexplained) * 2 / np.maximum(rate.stretch, 8), 2 / WANDER_STEPS),
+        doubt=np.log1p(np.minimum(noise / rate.evidence + 0.6 * unexplained, 1)),
+        wander=np.minimum(np.log1p(0.5 * unexplained) * 2 / np.maximum(rate.stretch, 8), 2 / WANDER_STEPS),
         surge=np.log1p(lasting),
         counted=ledger.counted,
     )

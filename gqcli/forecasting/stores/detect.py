@@ -17,15 +17,17 @@ def is_refilled(panel: Panel) -> Mask:
     # Most other stocks rise about as often as they fall, which is quick to see.
     possible = (rises > 0) & (falls > 1) & (rises < 0.8 * falls + 12) & (panel.spans >= FEWEST_STEPS)
     rows, found = np.flatnonzero(possible), np.zeros(len(panel), bool)
+    monthly = panel.clock.periods in ((12,), (4,))
     for members, block in by_width(panel.select(rows)):
-        found[rows[members]] = _saw_toothed(block.level)
+        found[rows[members]] = _saw_toothed(block.level, monthly)
     return found
 
 
-def _saw_toothed(level: Floats) -> Mask:
+def _saw_toothed(level: Floats, monthly: bool) -> Mask:
     """Floods come in runs, a spike is gone a step later, and a backlog's jumps come at random.
 
     A short history cannot show whether its jumps are ordered, so there rare and large ones are enough.
+    If it is `monthly` and has run empty they need not be rare, for a month can hold a whole cycle.
     """
     level = (level / np.fmax.reduce(level, axis=1, keepdims=True)).astype(np.float32)
     change = np.diff(level, axis=1)
@@ -42,8 +44,10 @@ def _saw_toothed(level: Floats) -> Mask:
     order = np.maximum(_when_low(before, jumped, seen) - 1, _regularity(jumped)) + _likeness(rise, jumped)
     ordered = (jumps > 1) & (share < 0.43) & (size > 0.05) & (in_runs < 0.25) & (order > 2)
     rare = share < 0.37 + 0.08 * np.log2(size.clip(0.25, 2))
-    short = (seen.sum(axis=1) < WIDTHS[0]) & rare & (size > 0.25) & (in_runs < 0.5)
-    return (ordered | short) & ((undone < 0.7) | (level == 0).any(axis=1))
+    ran_empty = (level == 0).any(axis=1)
+    likely = (rare & (in_runs < 0.5)) | (monthly & ran_empty & (share < 0.6) & (in_runs < 0.7))
+    short = (seen.sum(axis=1) < WIDTHS[0]) & (size > 0.25) & likely
+    return (ordered | short) & ((undone < 0.7) | ran_empty)
 
 
 def _when_low(before: Floats, jumped: Mask, seen: Mask) -> Floats:

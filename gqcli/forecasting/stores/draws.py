@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri
 
-from gqcli.arrays import Ints
-from gqcli.forecasting.stores.rows import Singles, evenly
+from gqcli.arrays import Ints, Singles
+from gqcli.forecasting.stores.rows import evenly
 
 SURGE_KEPT = 0.75
 """How much of a passing rise or dip in demand is left a step later."""

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logit, ndtri
 
-from gqcli.arrays import Floats, Mask
+from gqcli.arrays import Floats, Mask, Singles
 from gqcli.forecasting.stores.deliveries import Deliveries
 from gqcli.forecasting.stores.draws import OrderDraws
 from gqcli.forecasting.stores.hazard import Hazard, fit_hazard
 from gqcli.forecasting.stores.ledger import Ledger
-from gqcli.forecasting.stores.rows import Singles, average, divide, pick
+from gqcli.forecasting.stores.rows import average, divide, pick
 
-SMALLEST = 0.1
+SMALLEST = 0.15
 """Neither a rise nor demand is scaled to less than this share of its usual size."""
 
 MEMORY = 0.3
@@ -123,10 +123,10 @@ def _fit_rises(ledger: Ledger, deliveries: Deliveries, age: Floats, usual: Float
 
     # A mean of roots, so that one huge delivery does not set the size of the rest.
     recent = np.exp(ages / MEMORY) * (rises > 0)
-    roots = (np.sqrt(rises + less * before) * recent).sum(axis=1) + 0.7 * np.sqrt(0.3 * usual)
+    roots = (np.sqrt(rises + less * before) * recent).sum(axis=1) + 0.7 * np.sqrt(0.55 * usual)
     from_empty = (roots / (recent.sum(axis=1) + 0.7))[:, None] ** 2
     misses = np.log(np.clip(rises / np.maximum(from_empty - less * before, SMALLEST * from_empty), 0.2, 5))
-    scatter = np.sqrt(((misses**2 * weight).sum(axis=1) + 6 * 0.6**2) / (cases + 6))
+    scatter = np.sqrt(((misses**2 * weight).sum(axis=1) + 6 * 0.8**2) / (cases + 6))
     return Rises(from_empty[:, 0], less[:, 0], scatter)
 
 

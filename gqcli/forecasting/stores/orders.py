@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gqcli.arrays import Floats, Ints, Mask
+from gqcli.arrays import Floats, Ints, Mask, Singles
 from gqcli.forecasting.stores.draws import OPEN_ORDERS, OrderDraws
 from gqcli.forecasting.stores.plans import CASES, PLANS, Plans
-from gqcli.forecasting.stores.rows import Singles, pick
+from gqcli.forecasting.stores.rows import pick
 
 
 class Orders:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gqcli.arrays import Singles
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.forecasting.outlook import Parts
@@ -13,7 +14,7 @@ from gqcli.forecasting.stores.draws import demand_draws, order_draws
 from gqcli.forecasting.stores.irregular import Irregular, fit_irregular
 from gqcli.forecasting.stores.ledger import Ledger, by_width
 from gqcli.forecasting.stores.plans import PLANS, Plans, make_plans
-from gqcli.forecasting.stores.rows import Singles, some
+from gqcli.forecasting.stores.rows import some
 from gqcli.forecasting.stores.sawtooth import planned_moves
 
 __all__ = ["is_refilled", "refill_outlooks"]

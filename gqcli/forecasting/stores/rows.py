@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from gqcli.arrays import Floats, Ints
 
-Singles = NDArray[np.float32]
 Fit = TypeVar("Fit")
 
 
@@ -24,7 +23,7 @@ def some(fit: Fit, rows: Ints | slice) -> Fit:
 
 def divide(top: NDArray[Any] | float, bottom: NDArray[Any], otherwise: float = 0.0) -> Floats:
     """top / bottom, or `otherwise` where the bottom is not positive."""
-    result = np.full(np.broadcast_shapes(np.shape(top), bottom.shape), otherwise)
+    result = np.full(np.broadcast(top, bottom).shape, otherwise)
     return np.divide(top, bottom, out=result, where=bottom > 0)
 
 

@@ -70,7 +70,7 @@ def order_times(rules: Rules, calendar: Calendar, gone: Floats, supplied: Floats
     `supplied` is the stock that came before the order, and `previous` the time of the delivery before it.
     """
     crossings = supplied - rules.point[..., None] - 1e-6
-    crossed = np.stack([np.searchsorted(row, values) for row, values in zip(gone, crossings, strict=True)])
+    crossed = np.array([row.searchsorted(values) for row, values in zip(gone, crossings, strict=True)])
     crossed = np.where(rules.one_by_one[..., None], previous, crossed)
     if not rules.notice.any():
         return crossed

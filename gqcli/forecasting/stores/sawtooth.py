@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from gqcli.arrays import Floats, Mask
+from gqcli.arrays import Floats, Mask, Singles
 from gqcli.forecasting.stores.draws import OrderDraws
 from gqcli.forecasting.stores.orders import Orders
 from gqcli.forecasting.stores.plans import Plans
-from gqcli.forecasting.stores.rows import Singles
 
 
 def planned_moves(
