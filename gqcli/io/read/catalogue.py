@@ -71,11 +71,11 @@ class Catalogue:
                 lines,
                 values,
             )
-        distinct, read = self.column.distinct.take(codes), self.column.times
+        read = self.column.times
         if read.offsets is None:
-            return Rows(series, read.values.take(distinct), None, codes, lines, values)
-        offsets = read.offsets[distinct]
-        return Rows(series, read.values[distinct] - offsets * MINUTE, offsets, codes, lines, values)
+            return Rows(series, read.values.take(codes), None, codes, lines, values)
+        offsets = read.offsets[codes]
+        return Rows(series, read.values[codes] - offsets * MINUTE, offsets, codes, lines, values)
 
     def _names(self, always_one: bool) -> list[str]:
         """The id for each code. A file with no id column continues a series, or lends one its name."""

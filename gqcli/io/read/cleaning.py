@@ -51,7 +51,7 @@ class Cleaner:
         column = self.column
         if column is None or not column.times.unread.any():
             return rows
-        unread = np.flatnonzero(column.times.unread[column.distinct[rows.codes]])
+        unread = np.flatnonzero(column.times.unread[rows.codes])
         return self._failing(rows, unread, lambda row: column.complaint(rows.codes[row], rows.lines[row]))
 
     def _one_row_a_time(self, rows: Rows) -> Rows:

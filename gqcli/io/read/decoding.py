@@ -137,6 +137,6 @@ def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
         if not end and len(left) + len(block) > limits.LINE_BYTES:
             end = len(block.rstrip(bytes(range(128, 256)))) or len(block)
         if end:
-            yield b"".join([left, memoryview(block)[:end]])
+            yield b"".join([left, memoryview(block)[:end]]) if left or end < len(block) else block
             left = b""
         left, block = left + block[end:], following

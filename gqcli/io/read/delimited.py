@@ -10,7 +10,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
@@ -75,14 +75,17 @@ class _Body:
     def _by_arrow(self, block: bytes, line: int, wanted: list[int]) -> Batch | None:
         from pyarrow import csv as arrow_csv
 
-        if self.delimiter == " " or b' "' in block[:_EDGE]:
+        has_quotes = b'"' in block
+        if self.delimiter == " " or (has_quotes and f'{self.delimiter} "'.encode() in block):
             return None
         names = [str(column) for column in range(len(self.top.columns))]
         try:
             parsed = arrow_csv.read_csv(
                 pa.BufferReader(block),
                 arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
-                arrow_csv.ParseOptions(delimiter=self.delimiter, ignore_empty_lines=False),
+                arrow_csv.ParseOptions(
+                    delimiter=self.delimiter, quote_char=has_quotes and '"', ignore_empty_lines=False
+                ),
                 arrow_csv.ConvertOptions(
                     include_columns=[names[column] for column in wanted],
                     column_types={names[column]: pa.string() for column in wanted},
@@ -91,7 +94,7 @@ class _Body:
             )
         except pa.ArrowInvalid:
             return None
-        if b'"' in block:
+        if has_quotes:
             last_line = block[block.rfind(b"\n", 0, -1) + 1 :]
             if len(parsed) != block.count(b"\n") or last_line.count(b'"') % 2:
                 return None
@@ -220,7 +223,9 @@ def _chosen(delimiter: str) -> str:
 def _sniff(head: bytes, decimal: str | None) -> str:
     """The mark that splits the most lines into one same number of cells. A tie goes against the comma."""
     text = re.sub(r'"[^"]*"', "q", head.decode(errors="replace"))
-    lines = [line.strip(" \r") for line in text.split("\n") if line.strip() and not is_comment(line)][:200]
+    lines = list(
+        islice((line.strip(" \r") for line in text.split("\n") if line.strip() and not is_comment(line)), 200)
+    )
     if lines and (declared := re.fullmatch(r"sep=([,;\t|])", lines[0])):
         return declared[1]
 

@@ -91,7 +91,8 @@ class TimeTexts:
         return codes + (self._count - len(texts)), np.flatnonzero(blank[codes] if blank.any() else [])
 
     def read(self, dialect: Dialect, regular: bool) -> "TimeColumn":
-        encoded = pa.concat_arrays(self._texts).dictionary_encode()
+        texts = pa.concat_arrays(self._texts)
+        encoded = texts.dictionary_encode()
         codes = encoded.indices.to_numpy()
         first_lines = np.concatenate(self._first_lines)[_first_rows(codes)]
         table, role = self.lines.tables[0], self.roles[0]
@@ -103,7 +104,7 @@ class TimeTexts:
             named_date=named_date,
             regular=regular,
         )
-        return TimeColumn(self, encoded.dictionary, codes, values)
+        return TimeColumn(self, texts, values.take(codes))
 
     def place(self, line: int) -> str:
         return self.lines.place(line, self.roles[self.lines.table_at(line)].columns[0])
@@ -111,15 +112,14 @@ class TimeTexts:
 
 @dataclass(frozen=True)
 class TimeColumn:
-    """The times that the codes of `TimeTexts.add` stand for: `times.values[distinct[code]]`."""
+    """The times that the codes of `TimeTexts.add` stand for."""
 
     source: TimeTexts
     texts: pa.Array
-    distinct: Ints
     times: TimeValues
 
     def text(self, code: int) -> str:
-        return str(self.texts[int(self.distinct[code])].as_py())
+        return str(self.texts[int(code)].as_py())
 
     def complaint(self, code: int, line: int) -> str:
         return f"{self.source.place(line)}: {self.times.complaint(self.text(code))}"

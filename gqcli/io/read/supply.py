@@ -57,11 +57,11 @@ def read_supply(source: Source, layout: Layout, dialect: Dialect, notes: Notes) 
         return Supply(name)
     codes, numbers, amounts = (np.concatenate(part) for part in zip(*parts, strict=True))
     column = times.read(dialect, regular=False)
-    distinct, read = column.distinct[codes], column.times
-    if len(unread := np.flatnonzero(read.unread[distinct])):
+    read = column.times.take(codes)
+    if len(unread := np.flatnonzero(read.unread)):
         raise InputError(column.complaint(codes[unread[0]], numbers[unread[0]]))
-    due = as_times(read.values[distinct]) if read.are_dates else read.values[distinct]
-    return Supply.of(name, ids, due, amounts, None if read.offsets is None else read.offsets[distinct])
+    due = as_times(read.values) if read.are_dates else read.values
+    return Supply.of(name, ids, due, amounts, read.offsets)
 
 
 def _find_roles(table: Table, layout: Layout) -> _Roles:

@@ -27,7 +27,7 @@ _SPREADSHEET_EPOCH = 25_569
 
 @dataclass(frozen=True)
 class TimeValues:
-    """For each distinct text: microseconds as the clock showed them, or a plain number."""
+    """For each text: microseconds as the clock showed them, or a plain number."""
 
     values: Times
     unread: Mask
@@ -37,6 +37,11 @@ class TimeValues:
     @property
     def are_dates(self) -> bool:
         return bool(self.values.dtype == np.int64)
+
+    def take(self, some: Ints) -> "TimeValues":
+        return TimeValues(
+            self.values[some], self.unread[some], None if self.offsets is None else self.offsets[some]
+        )
 
     def complaint(self, text: str) -> str:
         """What to say about a text that is `unread`."""
