@@ -17,6 +17,7 @@ SLOTTED = "supremum --ar 25:0.9 --ar 20:0.97"
 QARCH = "qarch --a0 1 --a1 0.5"
 SERVICE = 'service --generator "-0.0008 0.0008 / 0.00125 -0.00125" --mu 2,4 --sigma 0.4,1.5'
 NOISY = 'service --generator "-0.5 0.5 / 1 -1" --mu 1,2 --sigma 2,3 --size fixed:1 --state 1'
+MANY = ",".join(map(str, range(1, 40)))
 KINDS = r"exact|(lower|upper|asymptotic) bound|approximation|estimate|simulated|observed"
 
 
@@ -80,9 +81,7 @@ def test_a_sweep_has_a_column_for_each_option_with_several_values(gqcli):
 
 
 def test_a_warning_in_a_sweep_names_its_points(gqcli):
-    error = gqcli(f"bound {SLOTTED} --kappa 16 --buffer 20,2300").err
-    assert "buffer=20" in error
-    assert "buffer=2300" not in error
+    assert gqcli(f"bound {SLOTTED} --kappa 16 --buffer 20,2300").err.startswith('warning: "buffer=20": ')
 
 
 def test_an_infinite_value_is_valid_json(gqcli):
@@ -154,6 +153,7 @@ def test_data_that_the_model_does_not_fit_get_a_warning(gqcli, line, numbers, to
         (f"bound {SLOTTED} --kappa 1,-2 --buffer 5", 1, "is -2 and must be above 0"),
         (f"bound {SLOTTED} --kappa 1 --buffer -5", 1, "0 or more, but is -5"),
         (f"bound {SLOTTED} --kappa 1e-99 --buffer 5", 1, "other units"),
+        (f"bound {SLOTTED} --kappa {MANY} --buffer {MANY}", 1, "1,521, over the limit"),
         (f"bound {SLOTTED} --kappa 1", 2, "give two of"),
         (f"bound {SLOTTED} --rate 1 --buffer 5", 2, "--mean"),
         (f"bound {SLOTTED} --kappa 1 --risk 5", 2, "pass 0.05"),
@@ -212,11 +212,6 @@ def test_data_that_give_no_model_are_refused(gqcli, line, numbers, told):
     result = gqcli(line, stdin=column(numbers))
     assert (result.code, result.out) == (1, "")
     assert told in result.err
-
-
-def test_too_large_a_sweep_is_refused(gqcli):
-    many = ",".join(map(str, range(1, 40)))
-    assert "1,521, over the limit" in gqcli(f"bound {SLOTTED} --kappa {many} --buffer {many}").err
 
 
 def test_samples_of_gaussian_input_give_back_the_model(gqcli):

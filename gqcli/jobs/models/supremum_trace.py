@@ -54,7 +54,7 @@ def doubt(trace: Trace, notes: Notes) -> None:
         variance = float(np.median(trace.spreads / trace.windows ** (2 * trace.hurst)))
         notes.warn(
             f"the trace has long memory, about like --fgn {variance:.4g}:{trace.hurst:.2f}. "
-            "A larger buffer then helps less than a higher rate."
+            "Unless it is only too short to show its memory fading, a larger buffer helps little."
         )
 
 
