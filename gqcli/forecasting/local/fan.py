@@ -10,18 +10,18 @@ from gqcli.data.panel import Panel
 from gqcli.forecasting.local.averages import average
 from gqcli.forecasting.local.centre import fit_centre
 from gqcli.forecasting.local.floor import JUDGED_AT, Floor, judge_floor
-from gqcli.forecasting.local.memory import recall
+from gqcli.forecasting.local.memory import Memory, recall
 from gqcli.forecasting.local.moves import Moves, read_moves
 from gqcli.forecasting.local.scores import MIDDLE, STUDENT
 from gqcli.forecasting.local.season import LEAST_CYCLES
 from gqcli.forecasting.local.spread import fit_spread
 from gqcli.forecasting.local.trials import trials_at
-from gqcli.forecasting.local.volatility import gauge
+from gqcli.forecasting.local.volatility import Volatility, gauge
 
-RATIO = 10**0.5
-INHERITED = 0.5
-"""The number of independent errors that the previous knot's answer is worth."""
-UNSURE = 4.0
+INHERITED = 2.0
+"""The independent errors that the previous knot's answer is worth."""
+UNSURE, DRIFTING = 2.5, 12.0
+"""After n steps the variance at h grows by (UNSURE + DRIFTING * persistence) * h / n, for the fit's error."""
 FEW_LEVELS = 6
 """With fewer, the spread also leans on the size of the level."""
 
@@ -51,41 +51,53 @@ def fan_of(panel: Panel, horizon: int, periods: Sequence[float]) -> Fan:
     memory = recall(moves, drivers, periods, ahead)
     volatility = gauge(moves, memory, periods, ahead)
 
-    coefficients = np.zeros((len(panel), len(memory.penalties) + len(periods)))
-    coefficients[:, len(memory.penalties) :] = 1
-    spread = np.tile(STUDENT, (len(panel), 1))
-    fits, floor = [], Floor.firm(len(panel))
-    for steps in knots:
-        if steps < width:
-            trials = trials_at(steps, moves, memory, volatility)
-            fitted, errors = fit_centre(trials, memory, volatility)
-            own = trials.count / (trials.count + INHERITED * steps)
-            measured = fit_spread(trials, errors, volatility) / (trials.busy[:, -1:] * np.sqrt(steps))
-            coefficients = coefficients + own * (fitted - coefficients)
-            spread = spread + own * (measured - spread)
-            if steps in JUDGED_AT:
-                floor = floor.softer(judge_floor(moves, volatility, trials, errors))
-        fits.append((coefficients, spread * np.sqrt(steps)))
+    coefficients, spreads, floor = _fit_knots(knots, moves, memory, volatility)
 
     horizons = np.arange(1, horizon + 1)
-    coefficients = _between(knots, [fit[0] for fit in fits], horizons)
-    spread = _between(np.sqrt(knots), [fit[1] for fit in fits], np.sqrt(horizons))
+    at_horizons = _between(knots, coefficients, horizons)
+    spread = _between(np.sqrt(knots), spreads, np.sqrt(horizons))
     today = np.broadcast_to(memory.features[:, None, :, -1], (len(panel), horizon, len(memory.penalties)))
     seasons = memory.seasons[..., width : width + horizon] - memory.seasons[..., width - 1, None]
-    centre = (coefficients * np.concatenate([today, seasons.swapaxes(1, 2)], axis=2)).sum(axis=2)
+    centre = (at_horizons * np.concatenate([today, seasons.swapaxes(1, 2)], axis=2)).sum(axis=2)
     clock = volatility.clock[:, width : width + horizon] - volatility.clock[:, width - 1, None]
-    widening = np.sqrt(clock * (1 / horizons + UNSURE / np.maximum(moves.count - 1, 4)))
+    unsure = (UNSURE + DRIFTING * memory.persistence) / np.maximum(moves.count - 1, 4)
+    widening = np.sqrt(clock * (1 / horizons + unsure))
     quantiles = moves.unit[..., None] * (centre[..., None] + spread * widening[..., None])
     quantiles += (moves.drift * horizons)[..., None] + _ignorance(panel, moves, horizons)
     busy = np.diff(clock, prepend=0)
-    return Fan(quantiles, busy / busy[:, :1], average(np.abs(moves.change - memory.rest), moves.weight)[:, 0], floor)
+    swing = average(np.abs(moves.change - memory.rest), moves.weight)[:, 0]
+    return Fan(quantiles, busy / busy[:, :1], swing, floor)
 
 
 def _knots(horizon: int) -> list[int]:
-    knots = [1, round(RATIO)]
+    """1, 3, 10, 32, 100, ... up to the first that covers the horizon."""
+    knots = [1]
     while knots[-1] < horizon:
-        knots.append(round(RATIO ** len(knots)))
+        knots.append(round(10 ** (len(knots) / 2)))
     return knots
+
+
+def _fit_knots(
+    knots: list[int], moves: Moves, memory: Memory, volatility: Volatility
+) -> tuple[list[Floats], list[Floats], Floor]:
+    """Coefficients and error quantiles. Where origins are few, a knot is the one before it, as a walk."""
+    series, width = moves.change.shape
+    expected = np.tile(np.r_[np.zeros(len(memory.penalties)), np.ones(memory.seasons.shape[1])], (series, 1))
+    per_step, floor = np.tile(STUDENT, (series, 1)), Floor.firm(series)
+    coefficients, spreads = [], []
+    for steps in knots:
+        if steps < width:
+            trials = trials_at(steps, moves, memory, volatility)
+            fitted, errors = fit_centre(trials, memory)
+            measured = fit_spread(trials, errors, volatility) / (trials.busy[:, -1:] * np.sqrt(steps))
+            own = trials.count / (trials.count + INHERITED * steps)
+            expected = expected + own * (fitted - expected)
+            per_step = per_step + own * (measured - per_step)
+            if steps in JUDGED_AT:
+                floor = floor.softer(judge_floor(moves, trials, errors))
+        coefficients.append(expected)
+        spreads.append(per_step * np.sqrt(steps))
+    return coefficients, spreads, floor
 
 
 def _between(knots: Sequence[float] | Floats, values: list[Floats], at: Floats | Ints) -> Floats:

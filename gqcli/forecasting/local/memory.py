@@ -15,12 +15,11 @@ SCALES = (1, 3, 9, 27, 81)
 MOMENTUM = 1 + SCALES.index(9)
 """The feature that carries a trend forward when there is too little history to say more."""
 HARMONICS = 10
-CLIP = 4.0
-LONG = 30
-CONSTANT_PENALTY = 2.0
-LEVEL_PENALTY = 1.0
-DRIVER_PENALTY = 1.0
+LONG, CLIP = 30, 4.0
+"""Among a few long cycles one flood would pass for a season, so changes are clipped to find them."""
 DRIVER_SCALES = (1, 9)
+"""Of the exponential averages of each flow and covariate."""
+CONSTANT_PENALTY, DRIVER_PENALTY = 2.0, 0.4
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,6 @@ def recall(moves: Moves, drivers: Sequence[Floats], periods: Sequence[float], ah
     inside = (moves.weight > 0).astype(np.float32)
     rest, seasons = moves.change, np.zeros((series, len(periods), width + ahead), dtype=np.float32)
     for index, period in enumerate(periods):
-        # Among a few long cycles, one flood would pass for a season.
         calm = rest.clip(-CLIP, CLIP) if period > LONG else rest
         seasons[:, index] = pattern(calm, moves.weight, period, ahead, HARMONICS)
         rest = (rest - seasons[:, index, :width]) * inside
@@ -53,7 +51,7 @@ def recall(moves: Moves, drivers: Sequence[Floats], periods: Sequence[float], ah
     path = np.cumsum(rest + moves.seen_change - moves.change, axis=1)
     excess = path - np.cumsum(path, axis=1) / np.maximum(np.cumsum(inside, axis=1), 1)
     extras = [smooth(_centred(driver), scale) for driver in drivers for scale in DRIVER_SCALES]
-    penalties = [CONSTANT_PENALTY, *[1] * len(SCALES), LEVEL_PENALTY, *[DRIVER_PENALTY] * len(extras)]
+    penalties = [CONSTANT_PENALTY, *[1] * (len(SCALES) + 1), *[DRIVER_PENALTY] * len(extras)]
     return Memory(
         features=np.stack([np.ones_like(rest), *trends, excess, *extras], axis=1),
         penalties=np.array(penalties, dtype=np.float32),

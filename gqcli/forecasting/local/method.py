@@ -15,7 +15,9 @@ CELLS = 100_000
 """Series x steps fitted at a time: few enough to stay near the processor's cache."""
 
 
-def local_outlooks(panel: Panel, horizon: int, notes: Notes, seasons: tuple[float, ...] | None = None) -> Parts:
+def local_outlooks(
+    panel: Panel, horizon: int, notes: Notes, seasons: tuple[float, ...] | None = None
+) -> Parts:
     """`seasons` are periods in steps; None tries those that the calendar suggests."""
     _warn_of_short_histories(panel, horizon, seasons or (), notes)
     refilled = is_refilled(panel)
@@ -51,7 +53,8 @@ def _warn_of_short_histories(panel: Panel, horizon: int, seasons: tuple[float, .
     few = np.isfinite(panel.level).sum(axis=1) < FEW_LEVELS
     doubts = {
         f"fewer than {FEW_LEVELS} levels, so the forecast is a wide guess.": few,
-        "the horizon is far longer than the history, so the later steps are a guess.": ~few & (horizon > 2 * spans),
+        "the horizon is far longer than the history, so the later steps are a guess.": ~few
+        & (horizon > 2 * spans),
     }
     for period in seasons:
         doubts[f"a season of {period:g} steps needs two cycles of history, and was left out."] = (

@@ -7,19 +7,21 @@ from scipy.special import erfcx
 
 from gqcli.arrays import Floats, Mask, Singles
 from gqcli.data.panel import Panel
-from gqcli.forecasting.local.averages import TINY, average, smooth
+from gqcli.forecasting.local.averages import average, smooth
 
 SPIKE = 3.0
 """A reading is a misreading if it stands this many times further from both neighbours than is usual."""
 SURE_DRIFT = 20.0
 """The squared t statistic at which half of the mean change is taken as a steady drift."""
-CENSORED = 1.0
 RESTING = 0.2
+"""In units: a level that rests on a wall is still pressed against it, though it shows no change."""
 
 
 @dataclass(frozen=True)
 class Moves:
-    """(series x time) arrays in `unit`s, with the steady `drift` per step taken out.
+    """(series x time) arrays in `unit`s. The steady `drift` per step is taken out of the changes.
+
+    `unit` and `drift` are (series x 1), in the level's own units. A unit of zero leaves nothing to chance.
 
     Inside a gap the level is a straight line. `hidden` is the variance that this hides, in steps, and
     a step's `weight` is one over the length of its gap: zero before the first level.
@@ -32,15 +34,17 @@ class Moves:
     seen_change: Singles
     """The change of the level itself."""
     level: Singles
-    """As a share of the series' mean level."""
-    usual: Singles
-    """(series x 1): the mean level."""
-    relative_drift: Singles
     weight: Singles
     seen: Singles
     hidden: Singles | None
     count: Singles
     """(series x 1): the levels seen."""
+
+    @property
+    def drift_in_units(self) -> Singles:
+        return np.divide(self.drift, self.unit, out=np.zeros_like(self.unit), where=self.unit > 0).astype(
+            np.float32
+        )
 
 
 def read_moves(panel: Panel) -> Moves:
@@ -57,16 +61,13 @@ def read_moves(panel: Panel) -> Moves:
     unit[unit < 1e-13 * level.max(axis=1, keepdims=True)] = 0.0
     per_unit = np.divide(1, unit, out=np.zeros_like(unit), where=unit > 0)
     scaled = (change * per_unit).astype(np.float32)
-    usual = average(level, inside)
     single_weight = weight.astype(np.float32)
     return Moves(
         unit=unit,
         drift=drift,
         change=scaled + _held_back(panel, level, scaled, single_weight, unit),
         seen_change=scaled,
-        level=(level / np.where(usual > 0, usual, 1)).astype(np.float32),
-        usual=(usual * per_unit).astype(np.float32),
-        relative_drift=(drift * per_unit).astype(np.float32),
+        level=(level * per_unit).astype(np.float32),
         weight=single_weight,
         seen=seen.astype(np.float32),
         hidden=hidden,
@@ -117,7 +118,9 @@ def _steady_drift(change: Floats, inside: Floats) -> Floats:
     lagged = np.vecdot(rest[:, 1:], rest[:, :-1])[:, None]
     persistence = np.divide(lagged, squares, out=np.zeros_like(mean), where=squares > 0).clip(0, 0.95)
     signal = mean**2 * steps * np.maximum(steps - 2, 0) * (1 - persistence) / (1 + persistence)
-    share = np.divide(signal, np.hypot(signal, SURE_DRIFT * squares), out=np.zeros_like(mean), where=signal > 0)
+    share = np.divide(
+        signal, np.hypot(signal, SURE_DRIFT * squares), out=np.zeros_like(mean), where=signal > 0
+    )
     return mean * share**2
 
 
@@ -138,5 +141,5 @@ def _held_back(panel: Panel, level: Floats, change: Singles, weight: Singles, un
         distance = np.minimum(size[walled] / deviation[walled], 50)
         excess = np.zeros_like(size)
         excess[walled] = deviation[walled] * (np.sqrt(2 / np.pi) / erfcx(distance / np.sqrt(2)) - distance)
-        held[rows] = CENSORED * side[rows] * excess
+        held[rows] = side[rows] * excess
     return held

@@ -77,6 +77,8 @@ def _cycles(width: int, period: float, harmonics: int) -> _Cycles:
         places=cycle * phases + np.minimum(np.arange(width) - starts[cycle], phases - 1),
         recency=np.exp((1 - age[None]) / MEMORY).astype(np.float32),
         even=np.full((phases, 1), 1 / phases, dtype=np.float32),
-        analysis=(waves.T * np.tile(np.where(2 * orders == phases, 1, 2), 2) / phases).astype(np.float32, "C"),
+        analysis=(waves.T * np.tile(np.where(2 * orders == phases, 1, 2), 2) / phases).astype(
+            np.float32, "C"
+        ),
         synthesis=waves.astype(np.float32),
     )

@@ -3,68 +3,68 @@
 import numpy as np
 
 from gqcli.arrays import Floats, Singles
-from gqcli.forecasting.local.averages import TINY, average, combine, effective_count
+from gqcli.forecasting.local.averages import TINY, average, combine
 from gqcli.forecasting.local.scores import CHANCES, MIDDLE, STUDENT
 from gqcli.forecasting.local.trials import Trials
 from gqcli.forecasting.local.volatility import Volatility
 
-M0, M1, M2, M3, M4, M5 = 0.3, 0.3, 0.15, 0.15, 0.1, 0.2
-MIX_DOUBT = 20.0
-MIX_STEP = 12.0
-ROUNDS = 2
+FIRST_MIX = (0.3, 0.3, 0.15, 0.1, 0.15, 0.2)
+"""The shares, before any evidence, of: fast and slow errors, level, trend, season and a constant."""
+MIX_STEP, MIX_DOUBT = 12.0, 20.0
+"""How far the mix moves in a round, and the independent errors at which it moves half as far."""
 CLIP = 5.0
-SHAPE_DOUBT, SKEW_DOUBT, BIAS_DOUBT = 20.0, 20.0, 80.0
-"""The number of independent errors that Student's shape, symmetry and a median of zero are each worth."""
-TAIL = 0.5
-OVERLAP_POWER = 0.75
-ROBUST = 1e3
+SHAPE_DOUBT, BIAS_DOUBT = 20.0, 80.0
+"""The independent errors that Student's shape, and a median of zero, are each worth."""
 
 
 def fit_spread(trials: Trials, errors: Singles, volatility: Volatility) -> Floats:
-    """(series x scores): the quantiles of today's error."""
+    """(series x scores): the quantiles of today's error, shrunk toward Student's t about zero."""
     errors = errors / np.sqrt(np.maximum(trials.weight, 0.1))
-    past, today = _scales(trials, np.abs(errors), volatility)
-    standard = errors / past
+    scale = _scale(trials, np.abs(errors), _signals(trials, volatility))
+    standard = errors / scale[:, :-1]
     seen = weighted_quantiles(standard, trials.likeness)
-    even, odd = (seen - seen[:, ::-1]) / 2, (seen + seen[:, ::-1]) / 2
-    bias = odd[:, MIDDLE, None]
+    bias = seen[:, MIDDLE, None]
 
-    count = trials.stride * effective_count(trials.likeness) / trials.steps**OVERLAP_POWER
-    in_tail = count * (4 * CHANCES * (1 - CHANCES)) ** TAIL
+    # Rare jumps swell the mean error, so the middle of the errors caps the size of the prior.
     size = average(np.abs(standard), trials.likeness)
-    expected = STUDENT * np.minimum(size, ROBUST * even[:, MIDDLE + 1, None] / STUDENT[MIDDLE + 1] + 0.1 * size)
-    quantiles = expected + (even - expected) * in_tail / (in_tail + SHAPE_DOUBT)
-    quantiles += (odd - bias) * in_tail / (in_tail + SKEW_DOUBT) + bias * count / (count + BIAS_DOUBT)
-    return np.sort(quantiles, axis=1) * today
+    middle = (seen[:, MIDDLE + 1] - seen[:, MIDDLE - 1])[:, None] / (2 * STUDENT[MIDDLE + 1])
+    prior = STUDENT * np.minimum(size, 2 * middle + 0.1 * size)
+    count = trials.independent(trials.likeness)
+    in_tail = count * 2 * np.sqrt(CHANCES * (1 - CHANCES))
+    quantiles = prior + (seen - bias - prior) * in_tail / (in_tail + SHAPE_DOUBT)
+    return np.sort(quantiles + bias * count / (count + BIAS_DOUBT), axis=1) * scale[:, -1:]
 
 
-def _scales(trials: Trials, size: Singles, volatility: Volatility) -> tuple[Singles, Singles]:
-    """The size of error to expect at each origin and today: the mix of signals that has foretold it best.
+def _signals(trials: Trials, volatility: Volatility) -> Singles:
+    """(series x signals x origins and today), in the order of FIRST_MIX."""
+    series, origins = trials.outcome.shape
+    signals = np.ones((series, len(FIRST_MIX), origins + 1), dtype=np.float32)
+    known = volatility.fast, volatility.slow, volatility.level, volatility.trend, trials.busy
+    for index, signal in enumerate(known):
+        signals[:, index, :-1], signals[:, index, -1] = signal[:, trials.origins], signal[:, -1]
+    signals[:, :3] *= signals[:, 4:5]
+    return signals
+
+
+def _scale(trials: Trials, size: Singles, signals: Singles) -> Singles:
+    """The mix of signals that has best foretold the size of the errors.
 
     Each signal's share is multiplied by how much larger errors were than expected while it was high.
     """
-    busy, at = trials.busy, trials.origins
-    signals = np.empty((len(size), 6, size.shape[1] + 1), dtype=np.float32)
-    for index, signal in enumerate((volatility.fast, volatility.slow, volatility.level, volatility.trend)):
-        signals[:, index, :-1], signals[:, index, -1] = signal[:, at], signal[:, -1]
-    signals[:, 4, :-1], signals[:, 4, -1], signals[:, 5] = busy[:, at], busy[:, -1], 1
-    signals[:, :3] *= signals[:, 4:5]
-
-    mix = np.tile(np.array([M0, M1, M3, M4, M2, M5], dtype=np.float32), (len(size), 1))
-    step = MIX_STEP / (1 + MIX_DOUBT * trials.steps**0.7 / np.maximum(trials.count, 1))
-    scale = combine(mix, signals)
-    for _ in range(int(ROUNDS)):
-        past = scale[:, :-1]
+    mix = np.tile(np.array(FIRST_MIX, dtype=np.float32), (len(size), 1))
+    count = trials.independent(trials.weight)
+    for _ in range(2):
+        past = combine(mix, signals)[:, :-1]
         ratio = size / past
         ratio = np.minimum(ratio, CLIP * average(ratio, trials.weight))
         weight = trials.weight / np.sqrt(past)
-        sums = signals[..., :-1] @ np.stack([ratio * weight, weight], axis=2) + TINY
-        gain = sums[..., 0] / sums[..., 1]
-        mix *= (gain / (average(ratio, weight) + TINY)).clip(0.5, 1.5) ** step
-        mix /= mix.sum(axis=1, keepdims=True)
-        mix += 1e-3
-        scale = combine(mix, signals)
-    return scale[:, :-1], scale[:, -1:]
+        missed, expected = (
+            np.vecdot(signals[..., :-1], part[:, None]) + TINY for part in (ratio * weight, weight)
+        )
+        gain = missed / (expected * average(ratio, weight) + TINY)
+        mix *= gain.clip(0.5, 1.5) ** (MIX_STEP * count / (count + MIX_DOUBT))
+        mix = mix / mix.sum(axis=1, keepdims=True) + 1e-3
+    return combine(mix, signals)
 
 
 def weighted_quantiles(values: Singles, weights: Singles) -> Floats:

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from gqcli.arrays import Singles
+from gqcli.forecasting.local.averages import effective_count
 from gqcli.forecasting.local.memory import Memory
 from gqcli.forecasting.local.moves import Moves
 from gqcli.forecasting.local.volatility import Volatility
 
 OVERLAP = 4
+"""Origins kept within the length of one horizon."""
+FEWEST = 128
+"""Origins are never thinned to fewer than this."""
 
 
 @dataclass(frozen=True)
@@ -30,17 +34,24 @@ class Trials:
     likeness: Singles
     busy: Singles
     """The seasonal factor of the deviation, at every past step."""
+    scale: Singles
+    """A first guess at the size of each origin's error, up to a factor."""
+
+    def independent(self, weights: Singles) -> Singles:
+        """(series x 1): about how many independent origins the weights amount to, given their overlap."""
+        return self.stride * effective_count(weights) / self.steps**0.7
 
 
 def trials_at(steps: int, moves: Moves, memory: Memory, volatility: Volatility) -> Trials:
     width = moves.change.shape[1]
-    stride = max(1, steps // OVERLAP)
+    stride = max(1, min(steps // OVERLAP, width // FEWEST))
     first = (width - 1 - steps) % stride
     origins, ends = slice(first, width - steps, stride), slice(first + steps, width, stride)
     weight = np.ascontiguousarray(moves.seen[:, origins])
     if moves.hidden is not None:
         weight = weight * np.maximum(1 - moves.hidden[:, ends] / steps, 0)
     seasons = memory.seasons[..., ends] - memory.seasons[..., origins]
+    busy = volatility.busy(steps)
     return Trials(
         steps=steps,
         stride=stride,
@@ -51,5 +62,6 @@ def trials_at(steps: int, moves: Moves, memory: Memory, volatility: Volatility) 
         weight=weight,
         count=stride * weight.sum(axis=1, keepdims=True),
         likeness=volatility.likeness[:, origins] * weight,
-        busy=volatility.busy(steps),
+        busy=busy,
+        scale=volatility.blend[:, origins] * busy[:, origins],
     )

@@ -12,14 +12,16 @@ from gqcli.forecasting.local.moves import Moves
 from gqcli.forecasting.local.season import pattern
 
 FAST, SLOW = 4, 30
+"""The scales, in steps, of the averages of past errors."""
 HARMONICS = 3
 QUIETEST_SEASON = 0.25
 CLIP = 8.0
-BASE = 0.15
+BASE = 0.2
+"""The long-run error's share in the blend, which keeps a calm spell from being trusted without limit."""
 
 PHASE, LEVEL, CALM, AGE, TREND = 2.0, 0.7, 0.8, 1.0, 0.15
 """How much each kind of difference from today counts against a past step."""
-UNLIKE = 0.025
+UNLIKE = 0.015
 """The weight that a step keeps however unlike today it is."""
 
 
@@ -29,6 +31,7 @@ class Volatility:
 
     fast: Singles
     slow: Singles
+    blend: Singles
     level: Singles
     trend: Singles
     clock: Singles
@@ -36,14 +39,12 @@ class Volatility:
     likeness: Singles
     """How much each step resembles the last, from UNLIKE up."""
 
-    @property
-    def blend(self) -> Singles:
-        return 0.35 * (self.fast + self.slow) + BASE
-
     def busy(self, steps: int) -> Singles:
         """The seasonal factor of the deviation over the `steps` after each past step."""
         width = self.fast.shape[1]
-        return np.sqrt((self.clock[:, steps : width + steps] - self.clock[:, :width]).astype(np.float32) / steps)
+        return np.sqrt(
+            (self.clock[:, steps : width + steps] - self.clock[:, :width]).astype(np.float32) / steps
+        )
 
 
 def gauge(moves: Moves, memory: Memory, periods: Sequence[float], ahead: int) -> Volatility:
@@ -57,13 +58,27 @@ def gauge(moves: Moves, memory: Memory, periods: Sequence[float], ahead: int) ->
         shape *= np.maximum(1 + swing, QUIETEST_SEASON)
     size = _relative(size / shape[:, :width], weight) * weight
     fast, slow = ((smooth(size, s) + 0.5 / s) / (smooth(weight, s) + 0.5 / s) for s in (FAST, SLOW))
-    trend = smooth(moves.seen_change, 5)
-
-    traits = (
-        (LEVEL, np.sqrt(moves.level)),
-        (CALM, np.log((0.35 * (fast + slow) + BASE) * shape[:, :width])),
+    blend = (1 - BASE) / 2 * (fast + slow) + BASE
+    level, trend = _relative(moves.level, weight), smooth(moves.seen_change, 5)
+    traits = [
+        (LEVEL, np.sqrt(level)),
+        (CALM, np.log(blend * shape[:, :width])),
         (TREND, np.arcsinh(3 * trend)),
+    ]
+    return Volatility(
+        fast=fast,
+        slow=slow,
+        blend=blend,
+        level=level,
+        trend=_relative(np.abs(trend), weight),
+        clock=np.cumsum(shape**2, axis=1, dtype=float),
+        likeness=_likeness(moves, traits, periods),
     )
+
+
+def _likeness(moves: Moves, traits: list[tuple[float, Singles]], periods: Sequence[float]) -> Singles:
+    """A Gaussian kernel in the traits and the phase of the main season, fading with age."""
+    weight, width = moves.weight, moves.weight.shape[1]
     age = np.arange(width - 1, -1, -1, dtype=np.float32)
     distance = AGE * age / (weight > 0).sum(axis=1, keepdims=True, dtype=np.float32).clip(1)
     for importance, trait in traits:
@@ -71,14 +86,7 @@ def gauge(moves: Moves, memory: Memory, periods: Sequence[float], ahead: int) ->
         distance += (trait - trait[:, -1:]) ** 2 * (importance / (variance + 1e-6))
     for period in [period for period in periods if period > 7][:1]:
         distance += PHASE * (1 - np.cos(2 * np.pi / period * age)) * (moves.count > 3 * period)
-    return Volatility(
-        fast=fast,
-        slow=slow,
-        level=moves.level,
-        trend=_relative(np.abs(trend), weight),
-        clock=np.cumsum(shape**2, axis=1, dtype=float),
-        likeness=np.exp(-np.minimum(distance, 30)) + UNLIKE,
-    )
+    return np.exp(-np.minimum(distance, 30)) + UNLIKE
 
 
 def _one_step_errors(moves: Moves, memory: Memory) -> Singles:

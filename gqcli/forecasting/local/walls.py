@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 import numpy as np
 from scipy.special import ndtri
 
-from gqcli.arrays import Floats, Mask
+from gqcli.arrays import Floats, Mask, Singles
 from gqcli.data.panel import Panel
 from gqcli.forecasting.law_outlook import LawOutlook
 from gqcli.forecasting.local.fan import Fan
@@ -17,11 +17,13 @@ SIEGMUND = 0.5826
 """A walk in steps acts like a continuous one whose wall is this many step deviations further away."""
 BLUR = 0.42
 """The deviation of each component of the mixture, in normal scores."""
-OUTER = 1.5
+OUTER = 2.0
+"""The two outermost components are this much wider, to carry the far tails."""
 PATHS = 512
 FIRM = 0.8
-HIGH = 1.5
+"""A floor less firm than this needs paths."""
 SWING = 0.3
+"""So does a seasonal drift over this share of a step, on a series that has stood at a wall."""
 
 
 def _weights() -> Floats:
@@ -81,7 +83,7 @@ def by_paths(panel: Panel, fan: Fan) -> PathOutlook:
 def _cushioning(panel: Panel, floor: Floor, net: Floats) -> Floats:
     """What keeps a share of the paths from falling all the way to zero."""
     rank, height = _uniforms()
-    stop = np.minimum(panel.start, HIGH * floor.cushion)[:, None] * height**0.5
+    stop = np.minimum(panel.start, 1.5 * floor.cushion)[:, None] * height**0.5
     stop = np.where(panel.whole[:, None], np.ceil(stop), stop)
     soft = (rank > floor.firmness[:, None]) & (stop > 0)
     deepest = np.where(soft, stop - panel.start[:, None], -np.inf)
@@ -99,7 +101,7 @@ def _core_deviation(fan: Fan) -> Floats:
 
 
 @lru_cache(maxsize=1024)
-def _shocks(step: int) -> Floats:
+def _shocks(step: int) -> Singles:
     """Evenly spread normal draws, the same for every series, in an order of each step's own."""
     draws = ndtri((np.random.default_rng([1, step]).permutation(PATHS) + 0.5) / PATHS)
     return draws.astype(np.float32)
@@ -108,5 +110,6 @@ def _shocks(step: int) -> Floats:
 def needs_paths(panel: Panel, fan: Fan) -> Mask:
     """A soft floor, two walls, or a wall and a drift that turns. The horizon asked has no say."""
     emptied = (panel.level <= 0).any(axis=1)
-    filled = np.zeros_like(emptied) if panel.capacity is None else (panel.level >= panel.capacity[:, None]).any(axis=1)
+    capacity = np.inf if panel.capacity is None else panel.capacity[:, None]
+    filled = (panel.level >= capacity).any(axis=1)
     return (fan.floor.firmness < FIRM) | (emptied & filled) | ((emptied | filled) & (fan.swing > SWING))
