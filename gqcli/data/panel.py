@@ -51,7 +51,7 @@ class Panel:
     @property
     def whole(self) -> Mask:
         """Which series hold whole numbers only."""
-        return ~(np.abs(self.level - np.rint(self.level)) > 0).any(axis=1)
+        return np.count_nonzero(np.abs(self.level - np.rint(self.level)) > 0, axis=1) == 0
 
     def select(self, rows: Mask | Ints | slice) -> "Panel":
         """Some of the series."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gqcli.arrays import Singles
+from gqcli.arrays import Floats, Singles
 from gqcli.forecasting.local.averages import TINY, average, combine, normal_equations, ridge
 from gqcli.forecasting.local.memory import MOMENTUM, Memory
 from gqcli.forecasting.local.trials import Trials
 
-FIRST_DOUBT, DOUBT, LOCAL_DOUBT = 15.0, 200.0, 20.0
+FIRST_DOUBT, DOUBT, LOCAL_DOUBT = 15.0, 300.0, 20.0
 """The independent origins that a prior is worth: at one step, at longer horizons, and in the refit."""
 CONVINCING = 20.0
 """The squared t statistic past which a feature is soon left unshrunk."""
@@ -17,9 +17,12 @@ CARRY, CARRY_POWER = 1.7, 0.8
 """A trend that persists in full is carried on for CARRY * h ** CARRY_POWER of the next h steps."""
 
 
-def fit_centre(trials: Trials, memory: Memory) -> tuple[Singles, Singles]:
-    """The coefficients of the trials' features, and the errors that they leave."""
-    features, prior = trials.features, _prior(trials, memory)
+def fit_centre(trials: Trials, memory: Memory, before: Floats) -> tuple[Singles, Singles]:
+    """The coefficients of the trials' features, and the errors that they leave.
+
+    `before` holds the coefficients of the next shorter horizon.
+    """
+    features, prior = trials.features, _prior(trials, memory, before)
     surprise = trials.outcome - combine(prior, features)
     weight = trials.weight / trials.scale
 
@@ -52,9 +55,9 @@ def _trust(errors: Singles, weight: Singles) -> Singles:
     return 1 / (1 + (size / (OUTLIER * average(size, weight) + 1e-6)) ** 2)
 
 
-def _prior(trials: Trials, memory: Memory) -> Singles:
-    """Seasons count in full, and the recent trend goes on, fading, as far as it has in the short run."""
-    prior = np.zeros(trials.features.shape[:2], dtype=np.float32)
+def _prior(trials: Trials, memory: Memory, before: Floats) -> Singles:
+    """What the shorter horizon found still holds, seasons count in full, and a trend goes on, fading."""
+    prior = before.astype(np.float32)
     prior[:, len(memory.penalties) :] = 1
     prior[:, MOMENTUM] = np.minimum(
         CARRY * trials.steps**CARRY_POWER * memory.persistence[:, 0], trials.steps

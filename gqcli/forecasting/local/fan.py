@@ -20,7 +20,7 @@ from gqcli.forecasting.local.volatility import Volatility, gauge
 
 INHERITED = 2.0
 """The independent errors that the previous knot's answer is worth."""
-UNSURE, DRIFTING = 2.5, 12.0
+UNSURE, DRIFTING = 2.5, 14.0
 """After n steps the variance at h grows by (UNSURE + DRIFTING * persistence) * h / n, for the fit's error."""
 FEW_LEVELS = 6
 """With fewer, the spread also leans on the size of the level."""
@@ -88,7 +88,7 @@ def _fit_knots(
     for steps in knots:
         if steps < width:
             trials = trials_at(steps, moves, memory, volatility)
-            fitted, errors = fit_centre(trials, memory)
+            fitted, errors = fit_centre(trials, memory, expected)
             measured = fit_spread(trials, errors, volatility) / (trials.busy[:, -1:] * np.sqrt(steps))
             own = trials.count / (trials.count + INHERITED * steps)
             expected = expected + own * (fitted - expected)

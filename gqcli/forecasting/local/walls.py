@@ -32,7 +32,7 @@ def _weights() -> Floats:
 
 
 def by_law(panel: Panel, fan: Fan) -> LawOutlook:
-    """One law at each score, as wide as the gaps to its neighbours allow, so that the mixture has the skew."""
+    """One law at each score, as wide as the gaps to its neighbours allow, so the mixture keeps the skew."""
     slopes = np.diff(fan.quantiles, axis=2) / SPACING
     below, above = slopes[..., :-1], slopes[..., 1:]
     inner = 2 * below * np.divide(above, below + above, out=np.zeros_like(above), where=above > 0)
