@@ -20,8 +20,9 @@ from gqcli.forecasting.local.volatility import Volatility, gauge
 
 INHERITED = 2.0
 """The independent errors that the previous knot's answer is worth."""
-UNSURE, DRIFTING = 2.5, 14.0
-"""After n steps the variance at h grows by (UNSURE + DRIFTING * persistence) * h / n, for the fit's error."""
+UNSURE, DRIFTING = 2.5, 20.0
+"""How the fit's own error adds to the variance as the horizon nears the length of the history: for any
+series, and for one whose trends persist."""
 FEW_LEVELS = 6
 """With fewer, the spread also leans on the size of the level."""
 
@@ -60,8 +61,10 @@ def fan_of(panel: Panel, horizon: int, periods: Sequence[float]) -> Fan:
     seasons = memory.seasons[..., width : width + horizon] - memory.seasons[..., width - 1, None]
     centre = (at_horizons * np.concatenate([today, seasons.swapaxes(1, 2)], axis=2)).sum(axis=2)
     clock = volatility.clock[:, width : width + horizon] - volatility.clock[:, width - 1, None]
-    unsure = (UNSURE + DRIFTING * memory.persistence) / np.maximum(moves.count - 1, 4)
-    widening = np.sqrt(clock * (1 / horizons + unsure))
+    reach = horizons / np.maximum(moves.count - 1, 4)
+    widening = np.sqrt(
+        clock / horizons * (1 + UNSURE * reach + 0.8 * np.tanh(DRIFTING * memory.persistence * reach))
+    )
     quantiles = moves.unit[..., None] * (centre[..., None] + spread * widening[..., None])
     quantiles += (moves.drift * horizons)[..., None] + _ignorance(panel, moves, horizons)
     busy = np.diff(clock, prepend=0)
