@@ -106,7 +106,10 @@ class BacktestJob:
         for name, method in self.methods.items():
             scores[name], reasons = _method_scores(method, past, future, self.chances)
             for reason in list(reasons.failures.values())[:1]:
-                notes.detail(f"{name} gave no forecast at some origins, such as one where {reason}")
+                if name == "mle":  # Its process often ends before the horizon, as `origins` shows.
+                    notes.detail(f"mle gave no forecast at some origins: {reason}")
+                else:
+                    notes.warn(f"{name} gave no forecast at some origins: {reason}", *reasons.failures)
         periods = block.clock.periods if self.seasons is None else self.seasons
         walks = {
             BASELINE: random_walk(past, horizon),

@@ -94,7 +94,9 @@ class ForecastJob:
             if name not in ("p_below", "p_reach") and not np.isfinite(values).all():
                 raise FloatingPointError(f"{name} is not finite")
         chances, risk = watched(steps), self.questions.risk
-        rising = np.zeros(len(part)) if part.threshold is None else 1.0 * (part.start < part.threshold)
+        rising = (
+            np.zeros(len(part)) if part.threshold is None else np.where(part.start < part.threshold, 1.0, 0.0)
+        )
         watch: Columns = {CHANCE: chances[:, -1], STEP: first_past(chances, risk), RISING: rising}
         return summary_columns(part, outlook, steps, risk) if self.questions.summary else steps, watch
 
