@@ -143,7 +143,7 @@ class _Sectioned(TyperCommand):
             if record := parameter.get_help_record(ctx):
                 heading = getattr(parameter, "rich_help_panel", None) or "Options"
                 if parameter.param_type_name == "argument":
-                    heading, record = "Arguments", (parameter.human_readable_name, record[1])
+                    heading, record = "Arguments", (record[0].split()[0], record[1])
                 sections.setdefault(heading, []).append(record)
         for heading, records in sections.items():
             with formatter.section(heading):
