@@ -37,8 +37,11 @@ def fit_centre(trials: Trials, memory: Memory, before: Floats) -> tuple[Singles,
 
     gram, moments = normal_equations(features, errors, weight * trust * trials.likeness)
     local = ridge(gram, moments, LOCAL_DOUBT / (trials.independent(trials.likeness) + TINY))
+    fitted, seasons = prior + overall + local, slice(len(memory.penalties), None)
+    # A faint season is lost in the noise of a long horizon, where its coefficient could be anything.
+    fitted[:, seasons] = fitted[:, seasons].clip(0, 1.5)
     # The refit flatters the steps that it favours, so it is credited with only part of its gain.
-    return prior + overall + local, errors - 0.4 * combine(local, features)
+    return fitted, errors - 0.4 * combine(local, features)
 
 
 def _penalty(trials: Trials, memory: Memory, gram: Singles, moments: Singles, total: Singles) -> Singles:

@@ -170,3 +170,9 @@ def test_no_digit_depends_on_company_padding_or_the_horizon_asked():
     for row in range(12):
         alone = level[row, np.isfinite(level[row]).argmax() :]
         np.testing.assert_array_equal(ask(alone, 2, seasons=(7,))[0], together[row, :2])
+
+
+def test_a_faint_season_is_not_magnified_at_long_horizons():
+    level = 1e5 + np.cumsum(np.cumsum(noise(30, 600), axis=1), axis=1)
+    median = ask(level, 100, seasons=(7,))[:, 40:99, 1]
+    assert np.abs(np.diff(median, n=2)).max() < 1
