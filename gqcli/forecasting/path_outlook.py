@@ -70,13 +70,13 @@ class PathOutlook:
         return np.where(self.whole[:, None, None], np.minimum(np.rint(between), ceiling), between)
 
     def p_below(self, threshold: Floats) -> Floats:
-        return _where_known(threshold, _share(self.level <= threshold[:, None, None]))
+        return _where_known(threshold, _share(self.level <= self._nudged(threshold, +1)))
 
     def p_reach(self, threshold: Floats) -> Floats:
         line = threshold[:, None, None]
         falling = self.start[:, None, None] > line
-        down = (self.level <= line) | ((self.shortfall > 0) & (line >= 0))
-        up = (self.level >= line) | (self.start[:, None, None] == line)
+        down = (self.level <= self._nudged(threshold, +1)) | ((self.shortfall > 0) & (line >= 0))
+        up = (self.level >= self._nudged(threshold, -1)) | (self.start[:, None, None] == line)
         if self.capacity is not None and self.overflow is not None:
             up |= (self.overflow > 0) & (line <= self.capacity[:, None, None])
         return _where_known(threshold, _share_so_far(np.where(falling, down, up)))
@@ -90,7 +90,7 @@ class PathOutlook:
     def p_full(self) -> Floats:
         if self.capacity is None or self.overflow is None:
             return np.zeros(self.level.shape[:2])
-        return _share_so_far((self.level >= self.capacity[:, None, None]) | (self.overflow > 0))
+        return _share_so_far((self.level >= self._nudged(self.capacity, -1)) | (self.overflow > 0))
 
     def spilled(self) -> Floats:
         return np.zeros(self.level.shape[:2]) if self.overflow is None else self.overflow.mean(axis=2)
@@ -126,6 +126,11 @@ class PathOutlook:
         steps = np.arange(1, net.shape[1] + 1)
         roughness = np.diff(net, axis=1, prepend=0).var(axis=2).cumsum(axis=1)
         return roughness / steps, (roughness - net.var(axis=2)) / steps**2, net.mean(axis=2) / steps
+
+    def _nudged(self, line: Floats, side: int) -> Floats:
+        """A line moved by rounding error, so that a level which lands on it counts in any units."""
+        size = self.start + np.where(np.isfinite(line), np.abs(line), 0)
+        return (line + side * 1e-13 * size)[:, None, None]
 
     def _without_walls(self) -> Floats:
         free = self.level - self.shortfall

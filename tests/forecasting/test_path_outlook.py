@@ -75,6 +75,12 @@ def test_rounding_error_is_not_stock():
     assert outlook_of(0.9, np.full((3, 2), -0.3)).p_empty()[0].tolist() == [0, 0, 1]
 
 
+def test_a_level_that_lands_on_a_line_has_touched_it():
+    assert outlook_of(0.7, np.full((1, 2), 0.1), capacity=0.8).p_full() == 1
+    assert outlook_of(0.4, np.full((1, 2), -0.1)).p_below(np.array([0.3])) == 1
+    assert outlook_of(0.4, np.full((1, 2), -0.1)).p_reach(np.array([0.3])) == 1
+
+
 def test_parameters_of_a_random_walk():
     moves = norm(-0.5, 2).rvs((10, 40_000), random_state=1)
     alpha, beta, drift = (values[0, -1] for values in outlook_of(3, moves, 8).parameters())

@@ -1,13 +1,12 @@
-"""The calendar that deliveries keep to, if any: a period, and the days of the week that get none."""
+"""The calendar that deliveries keep to, if any."""
 
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import comb
 
-from gqcli.arrays import Floats, Mask
+from gqcli.arrays import Floats
 from gqcli.forecasting.stores.deliveries import Deliveries
 from gqcli.forecasting.stores.rows import divide
 
@@ -37,17 +36,6 @@ def find_calendar(deliveries: Deliveries) -> Calendar:
     best = np.where(1.3 * deliveries.cycle[:, None] + 1 >= PERIODS, score, -np.inf).argmax(axis=1)
     angle = np.angle(centre[np.arange(len(best)), best])
     return Calendar(PERIODS[best], np.round(angle / (2 * np.pi) * PERIODS[best], 6))
-
-
-def open_days(deliveries: Deliveries, week: int) -> Mask:
-    """(series x week), by column modulo `week`: false for days that too many deliveries have missed."""
-    arrived = np.pad(
-        deliveries.arrived & (deliveries.recency > 0.05), ((0, 0), (0, -(deliveries.now + 1) % week))
-    )
-    counts = arrived.reshape(len(arrived), -1, week).sum(axis=1)
-    days = np.count_nonzero(counts, axis=1)
-    by_chance = comb(week, days) * (days / week) ** counts.sum(axis=1)
-    return (counts > 0) | (by_chance > 0.01)[:, None]
 
 
 @cache

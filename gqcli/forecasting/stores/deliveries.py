@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import comb
 
 from gqcli.arrays import Floats, Ints, Mask
 from gqcli.forecasting.stores.ledger import Ledger
@@ -25,6 +26,8 @@ class Deliveries:
     """The time of the delivery before."""
     size: Floats
     level_before: Floats
+    held: Ints
+    """The days for which a weekend may have held the delivery back."""
     weight: Floats
     """0 in the slots of a series that has had fewer deliveries."""
     timed: Floats
@@ -39,14 +42,19 @@ class Deliveries:
     """(series x history): the weight of each step."""
     cycle: Floats
     """The mean number of steps between deliveries."""
+    open_days: Mask
+    """(series x week), by column modulo the week: false for days that take no deliveries."""
 
     @property
     def now(self) -> int:
         return self.gone.shape[1] - 1
 
 
-def find_deliveries(ledger: Ledger, expected: Floats) -> Deliveries:
-    """A delivery's size is the rise plus the step's demand: as recorded, or else as `expected`."""
+def find_deliveries(ledger: Ledger, expected: Floats, week: int) -> Deliveries:
+    """A delivery's size is the rise plus the step's demand: as recorded, or else as `expected`.
+
+    `week` is the period of the days, or hours, that may be closed to deliveries.
+    """
     width, told = ledger.level.shape[1], ledger.seen & (ledger.weight == 1)
     rise = np.maximum(ledger.change + ledger.used * told, 0)
     arrived = rise > SMALL * average(rise, np.sqrt(rise))[:, None] + 1e-6
@@ -60,11 +68,15 @@ def find_deliveries(ledger: Ledger, expected: Floats) -> Deliveries:
     cycle = (width - np.maximum(previous[:, 0], ledger.first + 1)).clip(1) / np.maximum(real.sum(axis=1), 1)
     recency = np.exp(np.maximum(np.arange(1 - width, 1) / (_memory(size, real) * cycle)[:, None], -30))
     weight = pick(recency, time) * real
+    open_days = _open_days(arrived & (recency > 0.05), week)
+    closed = ~pick(open_days, (time[..., None] - [1, 2]) % week)
+    has_weekend = (~open_days).sum(axis=1, keepdims=True) <= 2
     return Deliveries(
         time=time,
         previous=previous,
         size=size,
         level_before=pick(ledger.level, np.maximum(time - 1, 0)),
+        held=closed.cumprod(axis=2).sum(axis=2) * has_weekend,
         weight=weight,
         timed=weight * (previous > 0) * pick(ledger.seen, time),
         supplied=np.concatenate([pick(supplied, time) - size, supplied[:, -1:]], axis=1),
@@ -72,6 +84,7 @@ def find_deliveries(ledger: Ledger, expected: Floats) -> Deliveries:
         arrived=arrived,
         recency=recency,
         cycle=cycle,
+        open_days=open_days,
     )
 
 
@@ -91,6 +104,15 @@ def size_on_stock(deliveries: Deliveries, stock: Floats) -> tuple[Floats, Floats
     left = np.clip(1 + slope * (2 * covariance + slope * variance) / total, 1e-3, 1)
     gain = -np.maximum(cases - 2, 0) / 2 * np.log(left)
     return slope * gain / (gain + 0.5), np.maximum(gain - 1, 0)
+
+
+def _open_days(arrived: Mask, week: int) -> Mask:
+    """Days count as closed when so many deliveries would not all have missed them by chance."""
+    whole_weeks = np.pad(arrived, ((0, 0), (0, -arrived.shape[1] % week)))
+    counts = whole_weeks.reshape(len(arrived), -1, week).sum(axis=1)
+    days = np.count_nonzero(counts, axis=1)
+    by_chance = comb(week, days) * (days / week) ** counts.sum(axis=1)
+    return (counts > 0) | (by_chance > 0.01)[:, None]
 
 
 def _memory(size: Floats, real: Mask) -> Floats:

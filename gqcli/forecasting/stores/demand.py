@@ -69,7 +69,7 @@ def fit_demand(ledger: Ledger, periods: tuple[float, ...], horizon: int) -> tupl
     fading = np.exp(np.maximum(np.arange(1, horizon + 1) * np.log(SURGE_KEPT), -50))
 
     # Past errors that noise and a short history do not explain belong to the rate: some now, some to come.
-    explained = (noise + 3 * lasting) / rate.stretch + 2.5 * noise / (usable.sum(axis=1) + 6)
+    explained = (noise + 3 * lasting) / rate.stretch + 5 * noise / (usable.sum(axis=1) + 6)
     unexplained = np.maximum(rate.error - explained, 0)
     demand = Demand(
         expected=rate.future * season_ahead * (1 + np.outer(lift, fading)),

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.special import logsumexp, ndtri
 
 from gqcli.arrays import Floats, Ints, Mask
-from gqcli.forecasting.stores.calendar import Calendar, find_calendar, open_days
+from gqcli.forecasting.stores.calendar import Calendar, find_calendar
 from gqcli.forecasting.stores.deliveries import Deliveries, size_on_stock
 from gqcli.forecasting.stores.draws import OPEN_ORDERS, lattice
 from gqcli.forecasting.stores.rows import average, divide, evenly, pick, shares, spread_over
-from gqcli.forecasting.stores.rules import Rules, order_times, replay, score_rules
+from gqcli.forecasting.stores.rules import Rules, lead_times, order_times, replay, score_rules
 
 PLANS = 16
 CASES = 32
@@ -48,8 +48,7 @@ class Plans:
     """(series x week): whether a delivery can come at step k, k + week, ..."""
 
 
-def make_plans(deliveries: Deliveries, irregular_score: Floats, week: int) -> Plans:
-    """`week` is the period of the days, or hours, that may be closed to deliveries."""
+def make_plans(deliveries: Deliveries, irregular_score: Floats) -> Plans:
     calendar, before = find_calendar(deliveries), deliveries.level_before[:, None]
     at_arrival, arrival_gain = size_on_stock(deliveries, before)
     irregular_score = irregular_score + arrival_gain[:, 0] + _odds_of_no_rule(deliveries, arrival_gain[:, 0])
@@ -69,7 +68,7 @@ def make_plans(deliveries: Deliveries, irregular_score: Floats, week: int) -> Pl
     return Plans(
         irregular=irregular,
         rules=rules,
-        leads=_leads(deliveries, deliveries.time[:, None] - placed),
+        leads=_leads(deliveries, lead_times(deliveries, placed)[0]),
         sizes=sizes,
         less_ordered=less_ordered,
         less_delivered=less_delivered,
@@ -77,7 +76,7 @@ def make_plans(deliveries: Deliveries, irregular_score: Floats, week: int) -> Pl
         open_stock=open_stock,
         usual_level=usual_level,
         calendar=Calendar(calendar.period, calendar.phase - deliveries.now),
-        open_days=np.roll(open_days(deliveries, week), -deliveries.now, axis=1),
+        open_days=np.roll(deliveries.open_days, -deliveries.now, axis=1),
     )
 
 

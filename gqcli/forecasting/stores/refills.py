@@ -34,9 +34,9 @@ def refill_outlooks(panel: Panel, horizon: int, seasons: tuple[float, ...] | Non
         notes.hint(HINT, *block.ids)
         ledger = Ledger.read(block)
         demand, expected = fit_demand(ledger, periods, horizon)
-        deliveries = find_deliveries(ledger, expected)
+        deliveries = find_deliveries(ledger, expected, week)
         irregular = fit_irregular(ledger, expected, demand.ratios, deliveries)
-        plans = make_plans(deliveries, irregular.score, week)
+        plans = make_plans(deliveries, irregular.score)
         for rows in path_blocks(len(block), horizon, PATHS):
             part = block.select(rows)
             moves = _moves(

@@ -93,12 +93,13 @@ def replay(deliveries: Deliveries, calendar: Calendar, rules: Rules) -> tuple[In
     return placed, supplied - pick(deliveries.gone, placed.clip(0, deliveries.now))
 
 
-def _middle_lead(deliveries: Deliveries, leads: Ints) -> Ints:
-    """The median of each rule's lead times, over the deliveries that were timed."""
-    timed = deliveries.timed > 0
-    ordered = np.sort(np.where(timed[:, None], leads, 2**30).astype(np.int32), axis=2)
-    middle = ordered[np.arange(len(leads)), :, np.maximum(timed.sum(axis=1) - 1, 0) // 2]
-    return np.clip(middle, 1, deliveries.now)
+def lead_times(deliveries: Deliveries, placed: Ints) -> tuple[Ints, Ints]:
+    """Each delivery's lead time under each rule, less what a weekend may have added, and their median."""
+    waits, timed = deliveries.time[:, None] - placed, deliveries.timed > 0
+    ordered = np.sort(np.where(timed[:, None], waits, 2**30).astype(np.int32), axis=2)
+    middle = ordered[np.arange(len(waits)), :, np.maximum(timed.sum(axis=1) - 1, 0) // 2]
+    usual = np.clip(middle, 1, deliveries.now)
+    return np.clip(usual[..., None], waits - deliveries.held[:, None], waits), usual
 
 
 def _rules(point: Floats | float, notice: Floats | float) -> Rules:
@@ -108,8 +109,7 @@ def _rules(point: Floats | float, notice: Floats | float) -> Rules:
 def _score(deliveries: Deliveries, calendar: Calendar, rules: Rules) -> Floats:
     """About the log-likelihood of the deliveries' times and sizes, less a penalty for long leads."""
     placed, position = replay(deliveries, calendar, rules)
-    leads = deliveries.time[:, None] - placed[..., :-1]
-    usual = _middle_lead(deliveries, leads)
+    leads, usual = lead_times(deliveries, placed[..., :-1])
     surprise = _surprise(leads - usual[..., None]) + np.float32(3) * (leads < 1)
     overdue = np.maximum(deliveries.now + 1 - placed[..., -1] - usual, 0)
     timing = (surprise @ deliveries.timed[..., None])[..., 0] + _surprise(overdue)

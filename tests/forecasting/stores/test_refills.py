@@ -44,9 +44,9 @@ def test_the_forecast_is_nearly_as_good_as_knowing_the_rule(daily, ask, rule):
     """The oracle runs the true rule on the true past, and on fresh demand after the origin."""
     rng = np.random.default_rng(0)
     ours = oracle = 0
-    for origin in range(300, 330, 3):
-        past = rng.poisson(10, origin)
-        runs = np.array([run_store([*past, *rng.poisson(10, 14)], *RULES[rule]) for _ in range(40)])
+    for origin in range(300, 340, 2):
+        past = rng.poisson(10, origin).tolist()
+        runs = np.array([run_store(past + rng.poisson(10, 14).tolist(), *RULES[rule]) for _ in range(40)])
         futures = runs[:, origin:]
         median = ask(outlooks(daily(runs[0, :origin]), 14), "quantiles", CHANCES)[0, :, 1]
         ours += np.abs(futures - median).mean()
