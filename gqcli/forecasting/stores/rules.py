@@ -98,7 +98,7 @@ def lead_times(deliveries: Deliveries, placed: Ints) -> tuple[Ints, Ints]:
     waits, timed = deliveries.time[:, None] - placed, deliveries.timed > 0
     ordered = np.sort(np.where(timed[:, None], waits, 2**30).astype(np.int32), axis=2)
     middle = ordered[np.arange(len(waits)), :, np.maximum(timed.sum(axis=1) - 1, 0) // 2]
-    usual = np.clip(middle, 1, deliveries.now)
+    usual = np.clip(middle, 1, deliveries.now).astype(np.int64)
     return np.clip(usual[..., None], waits - deliveries.held[:, None], waits), usual
 
 
