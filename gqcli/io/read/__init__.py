@@ -1,1 +1,4 @@
-"""From files to Panels: bytes, then a table, the roles of its columns, values, and a grid of steps."""
+"""Reading. `sources` opens the input; `history`, `supply` and `column` take it through the stages.
+
+formats -> columns -> series -> steps, each importing only those before it, and `tables`.
+"""

@@ -9,11 +9,11 @@ from gqcli.arrays import Floats
 from gqcli.data.layout import Dialect
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError
-from gqcli.io.read import names
-from gqcli.io.read.numbers import NumberColumn
-from gqcli.io.read.roles import Picker
+from gqcli.io.read.columns.numbers import NumberColumn
+from gqcli.io.read.columns.roles import Picker
 from gqcli.io.read.sources import Source, read_tables
-from gqcli.io.read.table import Table
+from gqcli.io.read.tables import names
+from gqcli.io.read.tables.table import Table
 
 
 def read_column(sources: Sequence[Source], column: str | None, dialect: Dialect, notes: Notes) -> Floats:

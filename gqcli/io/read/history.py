@@ -11,14 +11,14 @@ from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.errors import InputError, UsageError
-from gqcli.io.read.catalogue import Catalogue
-from gqcli.io.read.cleaning import Cleaner
-from gqcli.io.read.collect import collect
-from gqcli.io.read.grid import Grid, Placing
-from gqcli.io.read.panels import Cohort, cohorts, panels
+from gqcli.io.read.columns.walls import fields_of, wall_numbers, with_walls
+from gqcli.io.read.series.catalogue import Catalogue
+from gqcli.io.read.series.cleaning import Cleaner
+from gqcli.io.read.series.collect import collect
 from gqcli.io.read.sources import Source, read_tables
-from gqcli.io.read.stepping import Timeline, grid_on, own_grid, parse_step
-from gqcli.io.read.walls import fields_of, wall_numbers, with_walls
+from gqcli.io.read.steps.grid import Grid, Placing
+from gqcli.io.read.steps.panels import Cohort, cohorts, panels
+from gqcli.io.read.steps.stepping import Timeline, grid_on, own_grid, parse_step
 
 Fail = Callable[[int, str], None]
 

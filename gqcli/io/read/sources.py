@@ -10,14 +10,14 @@ from gqcli import limits
 from gqcli.data.layout import Dialect
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError
-from gqcli.io.read import unpack
-from gqcli.io.read.columnar import frame_table, parquet_table
-from gqcli.io.read.decoding import text_blocks
-from gqcli.io.read.delimited import delimited_table
-from gqcli.io.read.json_rows import is_json, json_table
-from gqcli.io.read.table import Table
-from gqcli.io.read.unpack import Content
-from gqcli.io.read.workbook import is_workbook, workbook_table
+from gqcli.io.read.formats import unpack
+from gqcli.io.read.formats.columnar import frame_table, parquet_table
+from gqcli.io.read.formats.decoding import text_blocks
+from gqcli.io.read.formats.delimited import delimited_table
+from gqcli.io.read.formats.json_rows import is_json, json_table
+from gqcli.io.read.formats.unpack import Content
+from gqcli.io.read.formats.workbook import is_workbook, workbook_table
+from gqcli.io.read.tables.table import Table
 
 Source = Any
 """A path, "-" for stdin, or a pandas frame."""

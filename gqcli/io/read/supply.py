@@ -11,13 +11,13 @@ from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.supply import Supply
 from gqcli.errors import InputError
-from gqcli.io.read import names
-from gqcli.io.read.cells import Kind
-from gqcli.io.read.keys import Lines, TimeTexts, batch_ids
-from gqcli.io.read.numbers import NumberColumn
-from gqcli.io.read.roles import Picker, TimeRole, find_series, find_time
+from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids
+from gqcli.io.read.columns.numbers import NumberColumn
+from gqcli.io.read.columns.roles import Picker, TimeRole, find_series, find_time
 from gqcli.io.read.sources import Source, read_tables
-from gqcli.io.read.table import Batch, Table, plain_name
+from gqcli.io.read.tables import names
+from gqcli.io.read.tables.cells import Kind
+from gqcli.io.read.tables.table import Batch, Table, plain_name
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ import pandas as pd
 import pytest
 
 from gqcli.errors import InputError
-from gqcli.io.read import delimited, row_store, unpack
+from gqcli.io.read.formats import delimited, unpack
+from gqcli.io.read.series import row_store
 
 FRAME = pd.DataFrame(
     {

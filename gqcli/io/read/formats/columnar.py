@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 
 from gqcli import limits
 from gqcli.errors import InputError
-from gqcli.io.read.table import SAMPLE_ROWS, Batch, Table, check_width
-from gqcli.io.read.unpack import check_unpacked, damaged
+from gqcli.io.read.formats.unpack import check_unpacked, damaged
+from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Table, check_width
 
 _BATCH_CELLS = 1_000_000
 _SAMPLE_CELLS = 100_000

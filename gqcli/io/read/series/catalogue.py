@@ -10,15 +10,15 @@ import numpy as np
 
 from gqcli.arrays import Ints
 from gqcli.data.duration import MINUTE
-from gqcli.io.read.collect import Collected, check_series_rows
-from gqcli.io.read.keys import TimeColumn
-from gqcli.io.read.panels import PANEL_SERIES
-from gqcli.io.read.rows import Rows
+from gqcli.io.read.columns.keys import TimeColumn
+from gqcli.io.read.series.collect import Collected, check_series_rows
+from gqcli.io.read.series.rows import Rows
 
 _FORMATS = {".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson", ".parquet", ".xlsx", ".xls", ".ods"}
 _PACKINGS = {".gz", ".bz2", ".xz", ".zip"}
 
 BLOCK_ROWS = 1_000_000
+PANEL_SERIES = 500
 
 
 class Catalogue:

@@ -18,7 +18,7 @@ from gqcli.data.calendar_clocks import (
 )
 from gqcli.data.clock import Clock, Times
 from gqcli.data.duration import DAY, HOUR, MINUTE, SECOND
-from gqcli.io.read.spacing import commonest
+from gqcli.io.read.steps.spacing import commonest
 
 _REMEDY = "Look for a stray date, or pass a longer --step."
 

@@ -11,11 +11,11 @@ import pyarrow.compute as pc
 from gqcli import limits
 from gqcli.arrays import Ints
 from gqcli.data.layout import Dialect
-from gqcli.io.read.columnar import as_text
-from gqcli.io.read.names import name_key
-from gqcli.io.read.roles import TimeRole
-from gqcli.io.read.table import Batch, Table, check_cell
-from gqcli.io.read.times import TimeValues, read_times
+from gqcli.io.read.columns.roles import TimeRole
+from gqcli.io.read.columns.times import TimeValues, read_times
+from gqcli.io.read.formats.columnar import as_text
+from gqcli.io.read.tables.names import name_key
+from gqcli.io.read.tables.table import Batch, Table, check_cell
 
 _GUARDED = r"^'('*[-=+@\t\r])"
 """The apostrophe that keeps a spreadsheet from running an id as a formula."""

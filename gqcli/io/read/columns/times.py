@@ -13,8 +13,8 @@ from gqcli.arrays import Floats, Ints, Mask
 from gqcli.data.clock import Times
 from gqcli.data.duration import DAY, MINUTE, SECOND
 from gqcli.errors import InputError, UsageError
-from gqcli.io.read.dates import ORDERS, is_date, split_stamp, time_of_day
-from gqcli.io.read.table import quoted
+from gqcli.io.read.tables.dates import ORDERS, is_date, split_stamp, time_of_day
+from gqcli.io.read.tables.table import quoted
 
 _PLAIN = r"^[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?$"
 _ISO = r"[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{2}:[0-9]{2}(:[0-9]{2}(\.[0-9]{1,6})?)?)?"

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from gqcli import limits
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError, UsageError
-from gqcli.io.read.table import quoted
-from gqcli.io.read.unpack import Content
+from gqcli.io.read.formats.unpack import Content
+from gqcli.io.read.tables.table import quoted
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",

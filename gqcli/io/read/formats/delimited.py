@@ -20,9 +20,9 @@ from gqcli import limits
 from gqcli.data.layout import Dialect
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError, UsageError
-from gqcli.io.read.cells import Kind, kind_of
-from gqcli.io.read.margins import Top, find_top, is_comment, is_cut_off, without_footnotes
-from gqcli.io.read.table import SAMPLE_ROWS, Batch, Row, Table, batch_of_rows, check_cell, check_width
+from gqcli.io.read.formats.margins import Top, find_top, is_comment, is_cut_off, without_footnotes
+from gqcli.io.read.tables.cells import Kind, kind_of
+from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Row, Table, batch_of_rows, check_cell, check_width
 
 _EDGE = 2**16
 """The bytes at the start of a file that show its dialect and header."""

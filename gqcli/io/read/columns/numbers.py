@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 from gqcli.arrays import Floats, Ints, Mask
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError, UsageError
-from gqcli.io.read.cells import MISSING
-from gqcli.io.read.columnar import as_text
-from gqcli.io.read.table import Batch, Table, quoted
+from gqcli.io.read.formats.columnar import as_text
+from gqcli.io.read.tables.cells import MISSING
+from gqcli.io.read.tables.table import Batch, Table, quoted
 
 LARGEST = 1e100
 """Squares and sums of anything up to this stay finite."""

@@ -8,8 +8,8 @@ import numpy as np
 from gqcli.data.layout import Layout
 from gqcli.data.panel import Panel
 from gqcli.errors import UsageError
-from gqcli.io.read.numbers import LARGEST
-from gqcli.io.read.roles import Field
+from gqcli.io.read.columns.numbers import LARGEST
+from gqcli.io.read.columns.roles import Field
 
 
 def wall_numbers(layout: Layout) -> dict[str, float]:

@@ -21,9 +21,9 @@ from gqcli.data.calendar_clocks import (
 from gqcli.data.clock import Clock, NumberClock, Times
 from gqcli.data.duration import DAY, MINUTE, MONTH, parse_duration
 from gqcli.errors import InputError, UsageError
-from gqcli.io.read.grid import Grid, Placing, place, usual_origin
-from gqcli.io.read.spacing import RECENT, Spacing, commonest, date_spacing, number_spacing
-from gqcli.io.read.table import quoted
+from gqcli.io.read.steps.grid import Grid, Placing, place, usual_origin
+from gqcli.io.read.steps.spacing import RECENT, Spacing, commonest, date_spacing, number_spacing
+from gqcli.io.read.tables.table import quoted
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from gqcli.arrays import Floats, Ints
 from gqcli.data.calendar_clocks import FixedClock, MonthClock, as_times, day_in_month, day_of_month, month_of
 from gqcli.data.clock import Clock, NumberClock
 from gqcli.data.duration import DAY, HOUR, MINUTE, MONTH, SECOND, WEEK
-from gqcli.io.read.timetable import find_timetable
+from gqcli.io.read.steps.timetable import find_timetable
 
 RECENT = 400
 """The rows that decide the step."""

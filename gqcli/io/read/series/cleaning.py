@@ -9,10 +9,10 @@ import numpy as np
 from gqcli.arrays import Ints, Mask
 from gqcli.data.layout import Layout
 from gqcli.data.notes import Notes
-from gqcli.io.read.collect import Collected
-from gqcli.io.read.keys import TimeColumn
-from gqcli.io.read.roles import Field
-from gqcli.io.read.rows import Rows, in_order, merge_repeats, trim_blank_ends, unfold_clock_changes
+from gqcli.io.read.columns.keys import TimeColumn
+from gqcli.io.read.columns.roles import Field
+from gqcli.io.read.series.collect import Collected
+from gqcli.io.read.series.rows import Rows, in_order, merge_repeats, trim_blank_ends, unfold_clock_changes
 
 FEW_NEGATIVE = 0.1
 """The share of a series' levels that may be negative and still be read as 0."""

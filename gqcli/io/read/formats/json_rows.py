@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from gqcli import limits
 from gqcli.errors import InputError
-from gqcli.io.read.table import SAMPLE_ROWS, Batch, Table, check_width
+from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Table, check_width
 
 _START = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[{"]|\]\s*$|-?[0-9][0-9.eE+-]*\s*,|null))')
 _SPACE = re.compile(r"\s*")

@@ -11,10 +11,10 @@ from gqcli import limits
 from gqcli.data.layout import Dialect
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError
-from gqcli.io.read.cells import Kind, kind_of
-from gqcli.io.read.margins import find_top, without_footnotes
-from gqcli.io.read.table import SAMPLE_ROWS, Batch, Row, Table, batch_of_rows, quoted
-from gqcli.io.read.unpack import DAMAGE, damaged, open_zip
+from gqcli.io.read.formats.margins import find_top, without_footnotes
+from gqcli.io.read.formats.unpack import DAMAGE, damaged, open_zip
+from gqcli.io.read.tables.cells import Kind, kind_of
+from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Row, Table, batch_of_rows, quoted
 
 _CLEAR = "Delete the stray cells far from the table, or save it as CSV."
 

@@ -2,7 +2,7 @@
 
 import re
 
-from gqcli.io.read.table import plain_name
+from gqcli.io.read.tables.table import plain_name
 
 Names = tuple[frozenset[str], ...]
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from itertools import islice, takewhile, zip_longest
 
 from gqcli.data.notes import Notes
-from gqcli.io.read.cells import Kind, column_kind, kind_of
-from gqcli.io.read.names import is_usual_name
-from gqcli.io.read.table import Row, check_width
+from gqcli.io.read.tables.cells import Kind, column_kind, kind_of
+from gqcli.io.read.tables.names import is_usual_name
+from gqcli.io.read.tables.table import Row, check_width
 
 _TOP_ROWS = 80
 _LABEL = re.compile(

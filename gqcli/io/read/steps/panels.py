@@ -9,12 +9,12 @@ import numpy as np
 from gqcli.arrays import Floats, Ints
 from gqcli.data.clock import Clock
 from gqcli.data.panel import Panel
-from gqcli.io.read.grid import Grid
-from gqcli.io.read.roles import Field
-from gqcli.io.read.rows import Rows
-from gqcli.io.read.stepping import Timeline, timeline
+from gqcli.io.read.columns.roles import Field
+from gqcli.io.read.series.catalogue import PANEL_SERIES
+from gqcli.io.read.series.rows import Rows
+from gqcli.io.read.steps.grid import Grid
+from gqcli.io.read.steps.stepping import Timeline, timeline
 
-PANEL_SERIES = 500
 PANEL_CELLS = 2_000_000
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from enum import Enum
 from functools import lru_cache
 
-from gqcli.io.read.dates import is_date, time_of_day
+from gqcli.io.read.tables.dates import is_date, time_of_day
 
 MISSING = frozenset(
     spelling

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 from gqcli.data.layout import Layout
 from gqcli.errors import InputError, UsageError
-from gqcli.io.read import names
-from gqcli.io.read.cells import Kind, column_kind
-from gqcli.io.read.names import Names, name_key, with_usual_name
-from gqcli.io.read.table import Table
-from gqcli.io.read.times import are_coded_dates
+from gqcli.io.read.columns.times import are_coded_dates
+from gqcli.io.read.tables import names
+from gqcli.io.read.tables.cells import Kind, column_kind
+from gqcli.io.read.tables.names import Names, name_key, with_usual_name
+from gqcli.io.read.tables.table import Table
 
 Field = tuple[str, str]
 """An option without its dashes, and the column that it named: ("inflow", "rain")."""

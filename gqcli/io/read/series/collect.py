@@ -11,11 +11,11 @@ from gqcli.arrays import Floats, Ints
 from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError
-from gqcli.io.read.keys import Lines, TimeTexts, batch_ids
-from gqcli.io.read.numbers import NumberColumn
-from gqcli.io.read.roles import Field, Roles, find_roles
-from gqcli.io.read.row_store import RowStore
-from gqcli.io.read.table import Batch, Table
+from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids
+from gqcli.io.read.columns.numbers import NumberColumn
+from gqcli.io.read.columns.roles import Field, Roles, find_roles
+from gqcli.io.read.series.row_store import RowStore
+from gqcli.io.read.tables.table import Batch, Table
 
 Key = tuple[int | None, str]
 """The number of the table, if it has no id column, and the id."""

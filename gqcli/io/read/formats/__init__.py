@@ -1,0 +1,1 @@
+"""First stage: from the bytes of each format to a table."""

@@ -1,0 +1,1 @@
+"""Third stage: the rows of each series, gathered, ordered and checked."""

@@ -1,0 +1,1 @@
+"""Last stage: the step of each series, and its rows on that step, as Panels."""
