@@ -7,7 +7,6 @@ were heading past zero have kept stopping short of it.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from gqcli.arrays import Floats, Ints, Mask, Singles
 from gqcli.forecasting.local.averages import average, smooth
@@ -51,8 +50,9 @@ def judge_floor(moves: Moves, trials: Trials, errors: Singles) -> Floor:
     scale = trials.scale * average(np.abs(errors) / trials.scale, trials.weight) + 1e-6
     heading = start + trials.outcome - errors + trials.steps * moves.drift_in_units
     weight = trials.weight * (start > 0) * (trials.stride / trials.steps)
-    chance = expit(-LOGISTIC * heading / scale)
-    weight *= chance ** JUDGED_AT[trials.steps]
+    chance = 0.5 - 0.5 * np.tanh(LOGISTIC / 2 * heading / scale)
+    for _ in range(JUDGED_AT[trials.steps]):
+        weight *= chance
     expected = chance * weight
     touches = np.cumsum(_touched(moves), axis=1, dtype=np.int32)
     came = ((touches[:, trials.ends] > touches[:, trials.origins]) * weight).sum(axis=1)

@@ -11,7 +11,7 @@ from gqcli.forecasting.outlook import Parts
 from gqcli.forecasting.path_outlook import path_blocks
 from gqcli.forecasting.stores.refills import is_refilled, refill_outlooks
 
-CELLS = 100_000
+CELLS = 200_000
 """Series x steps fitted at a time: few enough to stay near the processor's cache."""
 
 

@@ -10,9 +10,9 @@ from gqcli.forecasting.local.memory import Memory
 from gqcli.forecasting.local.moves import Moves
 from gqcli.forecasting.local.volatility import Volatility
 
-OVERLAP = 4
-"""Origins kept within the length of one horizon."""
-FEWEST = 128
+WIDEST = 4
+"""A wider stride would step over rare jumps."""
+FEWEST = 256
 """Origins are never thinned to fewer than this."""
 
 
@@ -44,7 +44,7 @@ class Trials:
 
 def trials_at(steps: int, moves: Moves, memory: Memory, volatility: Volatility) -> Trials:
     width = moves.change.shape[1]
-    stride = max(1, min(steps // OVERLAP, width // FEWEST))
+    stride = max(1, min(steps, WIDEST, width // FEWEST))
     first = (width - 1 - steps) % stride
     origins, ends = slice(first, width - steps, stride), slice(first + steps, width, stride)
     weight = np.ascontiguousarray(moves.seen[:, origins])

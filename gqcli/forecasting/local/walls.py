@@ -76,18 +76,20 @@ def by_paths(panel: Panel, fan: Fan) -> PathOutlook:
     slopes = np.diff(fan.quantiles, axis=2, append=0)
     net = fan.quantiles.take(left) + slopes.take(left) * place
     if (fan.floor.firmness < 1).any():
-        net += _cushioning(panel, fan.floor, net)
+        _cushion(net, panel, fan.floor)
     return PathOutlook.from_moves(panel.start, np.diff(net, axis=1, prepend=0), panel.capacity, panel.whole)
 
 
-def _cushioning(panel: Panel, floor: Floor, net: Floats) -> Floats:
-    """What keeps a share of the paths from falling all the way to zero."""
+def _cushion(net: Floats, panel: Panel, floor: Floor) -> None:
+    """Keep a share of the paths from falling all the way to zero, in place."""
     rank, height = _uniforms()
     stop = np.minimum(panel.start, 1.5 * floor.cushion)[:, None] * height**0.5
     stop = np.where(panel.whole[:, None], np.ceil(stop), stop)
     soft = (rank > floor.firmness[:, None]) & (stop > 0)
     deepest = np.where(soft, stop - panel.start[:, None], -np.inf)
-    return np.maximum.accumulate(np.maximum(deepest[:, None] - net, 0), axis=1)
+    lift = np.zeros_like(deepest)
+    for step in net.swapaxes(0, 1):
+        step += np.maximum(lift, deepest - step, out=lift)
 
 
 @cache
