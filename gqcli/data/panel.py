@@ -44,6 +44,11 @@ class Panel:
         return self.level[:, -1]
 
     @property
+    def ceiling(self) -> Floats:
+        """Each series' capacity, infinite where there is none."""
+        return np.full(len(self), np.inf) if self.capacity is None else self.capacity
+
+    @property
     def spans(self) -> Ints:
         """The number of columns from each series' first level to its last."""
         return self.level.shape[1] - np.isfinite(self.level).argmax(axis=1)

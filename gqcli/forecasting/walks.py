@@ -32,7 +32,7 @@ def random_walk(panel: Panel, horizon: int) -> Walk:
     It touches zero with twice the chance of ending below it (the reflection principle).
     """
     centre, spread = _repeated(panel.level, horizon, 1)
-    return Walk(centre, spread, _ceiling(panel), np.minimum(2 * _below_zero(centre, spread), 1))
+    return Walk(centre, spread, panel.ceiling, np.minimum(2 * _below_zero(centre, spread), 1))
 
 
 def seasonal_walk(panel: Panel, horizon: int, period: int) -> Walk:
@@ -71,7 +71,3 @@ def _repeated(level: Floats, horizon: int, period: int) -> tuple[Floats, Floats]
 
 def _below_zero(centre: Floats, spread: Floats) -> Floats:
     return np.where(spread > 0, ndtr(-centre / np.where(spread > 0, spread, 1)), centre <= 0)
-
-
-def _ceiling(panel: Panel) -> Floats:
-    return np.full(len(panel), np.inf) if panel.capacity is None else panel.capacity

@@ -18,7 +18,7 @@ from gqcli.data.panel import Panel
 from gqcli.errors import UsageError
 from gqcli.forecasting.columns import Questions, step_columns
 from gqcli.forecasting.path_outlook import PathOutlook
-from gqcli.forecasting.stores.refills import is_refilled
+from gqcli.forecasting.stores.detect import is_refilled
 from gqcli.io.write.notes import nothing_left
 from gqcli.jobs.feed import Feed, under_capacity
 from gqcli.jobs.methods import LocalMethod, Method

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gqcli.arrays import Floats, Ints, Mask
+from gqcli.arrays import Floats, Ints
 from gqcli.data.panel import Panel
 from gqcli.forecasting.local.averages import average
 from gqcli.forecasting.local.centre import fit_centre
@@ -36,9 +36,6 @@ class Fan:
     swing: Floats
     """For each series, the usual size of the seasonal drift against that of a whole step."""
     floor: Floor
-
-    def select(self, rows: Mask | Ints | slice) -> "Fan":
-        return Fan(self.quantiles[rows], self.busy[rows], self.swing[rows], self.floor.select(rows))
 
 
 def fan_of(panel: Panel, horizon: int, periods: Sequence[float]) -> Fan:

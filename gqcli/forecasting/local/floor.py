@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gqcli.arrays import Floats, Ints, Mask, Singles
+from gqcli.arrays import Floats, Mask, Singles
 from gqcli.forecasting.local.averages import average, smooth
 from gqcli.forecasting.local.moves import Moves
 from gqcli.forecasting.local.trials import Trials
@@ -39,9 +39,6 @@ class Floor:
     def softer(self, other: "Floor") -> "Floor":
         mine = self.firmness <= other.firmness
         return Floor(np.minimum(self.firmness, other.firmness), np.where(mine, self.cushion, other.cushion))
-
-    def select(self, rows: Mask | Ints | slice) -> "Floor":
-        return Floor(self.firmness[rows], self.cushion[rows])
 
 
 def judge_floor(moves: Moves, trials: Trials, errors: Singles) -> Floor:

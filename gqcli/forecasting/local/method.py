@@ -9,10 +9,13 @@ from gqcli.forecasting.local.season import LEAST_CYCLES
 from gqcli.forecasting.local.walls import PATHS, by_law, by_paths, needs_paths
 from gqcli.forecasting.outlook import Parts
 from gqcli.forecasting.path_outlook import path_blocks
-from gqcli.forecasting.stores.refills import is_refilled, refill_outlooks
+from gqcli.forecasting.rowwise import some
+from gqcli.forecasting.stores.detect import is_refilled
+from gqcli.forecasting.stores.refills import refill_outlooks
+from gqcli.forecasting.widths import by_width
 
-CELLS = 200_000
-"""Series x steps fitted at a time: few enough to stay near the processor's cache."""
+LONGEST = 4096
+"""The steps of history that are used, unless three cycles of a season take more."""
 
 
 def local_outlooks(
@@ -30,22 +33,16 @@ def local_outlooks(
 
 def flowing_outlooks(panel: Panel, horizon: int, periods: tuple[float, ...]) -> Parts:
     """For levels that flow up and down, as opposed to being refilled."""
-    longest = int(np.clip(3 * max(periods, default=0), 4096, 32_768))
-    spans = np.minimum(panel.spans, longest)
-    grain = 2 ** np.maximum(np.log2(spans).astype(int) - 2, 4)
-    widths = -(-spans // grain) * grain
-    for width in np.unique(widths):
-        rows = np.flatnonzero(widths == width)
-        size = max(1, CELLS // max(width, 8 * horizon))
-        for first in range(0, len(rows), size):
-            part = panel.select(rows[first : first + size])
-            fan = fan_of(part.latest(int(width)), horizon, periods)
-            sampled = needs_paths(part, fan)
-            if not sampled.all():
-                yield (smooth := part.select(~sampled)), by_law(smooth, fan.select(~sampled))
-            for block in path_blocks(int(sampled.sum()), horizon, PATHS):
-                some = np.flatnonzero(sampled)[block]
-                yield (walled := part.select(some)), by_paths(walled, fan.select(some))
+    for _, block in by_width(panel, max(LONGEST, int(3 * max(periods, default=0))), horizon):
+        fan = fan_of(block, horizon, periods)
+        sampled = needs_paths(block, fan)
+        if len(rows := np.flatnonzero(~sampled)):
+            part = block.select(rows)
+            yield part, by_law(part, some(fan, rows))
+        for run in path_blocks(int(sampled.sum()), horizon, PATHS):
+            rows = np.flatnonzero(sampled)[run]
+            part = block.select(rows)
+            yield part, by_paths(part, some(fan, rows))
 
 
 def _warn_of_short_histories(panel: Panel, horizon: int, seasons: tuple[float, ...], notes: Notes) -> None:

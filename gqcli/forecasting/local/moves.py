@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import erfcx
 
-from gqcli.arrays import Floats, Mask, Singles
+from gqcli.arrays import Floats, Singles
 from gqcli.data.panel import Panel
+from gqcli.forecasting.gaps import bridge
 from gqcli.forecasting.local.averages import average, smooth
+from gqcli.forecasting.rowwise import divide
 
 SPIKE = 3.0
 """A reading is a misreading if it stands this many times further from both neighbours than is usual."""
@@ -42,24 +44,22 @@ class Moves:
 
     @property
     def drift_in_units(self) -> Singles:
-        return np.divide(self.drift, self.unit, out=np.zeros_like(self.unit), where=self.unit > 0).astype(
-            np.float32
-        )
+        return divide(self.drift, self.unit).astype(np.float32)
 
 
 def read_moves(panel: Panel) -> Moves:
     seen = np.isfinite(panel.level)
-    level, gap, hidden = _bridged(panel.level, seen)
+    level, gap, hidden = bridge(panel.level)
     change = np.diff(level, prepend=level[:, :1])
-    weight = np.divide(1, gap, out=np.zeros_like(gap), where=gap > 0)
+    weight = 1 / gap
     _flatten_spikes(level, change, weight)
 
-    inside = (gap > 0).astype(float)
+    inside = (weight > 0).astype(float)
     drift = _steady_drift(change, inside)
     change -= drift * inside
     unit = average(np.abs(change), weight)
     unit[unit < 1e-13 * level.max(axis=1, keepdims=True)] = 0.0
-    per_unit = np.divide(1, unit, out=np.zeros_like(unit), where=unit > 0)
+    per_unit = divide(1, unit)
     scaled = (change * per_unit).astype(np.float32)
     single_weight = weight.astype(np.float32)
     return Moves(
@@ -70,30 +70,9 @@ def read_moves(panel: Panel) -> Moves:
         level=(level * per_unit).astype(np.float32),
         weight=single_weight,
         seen=seen.astype(np.float32),
-        hidden=hidden,
+        hidden=None if hidden is None else hidden.astype(np.float32),
         count=seen.sum(axis=1, keepdims=True, dtype=np.float32),
     )
-
-
-def _bridged(level: Floats, seen: Mask) -> tuple[Floats, Floats, Singles | None]:
-    """The level with its gaps filled, the length of the gap that each step lies in, and `hidden`."""
-    columns = np.arange(level.shape[1])
-    first = seen.argmax(axis=1)[:, None]
-    filled = np.where(seen, level, np.take_along_axis(level, first, axis=1))
-    gap = (columns > first).astype(float)
-    gappy = np.flatnonzero(seen.sum(axis=1) < len(columns) - first[:, 0])
-    if not gappy.size:
-        return filled, gap, None
-    hidden = np.zeros(level.shape, dtype=np.float32)
-    known = seen[gappy] | (columns < first[gappy])
-    before = np.maximum.accumulate(np.where(known, columns, 0), axis=1)
-    after = np.minimum.accumulate(np.where(known, columns, columns[-1])[:, ::-1], axis=1)[:, ::-1]
-    along = (columns - before) / np.maximum(after - before, 1)
-    left, right = (np.take_along_axis(filled[gappy], ends, axis=1) for ends in (before, after))
-    filled[gappy] = left + along * (right - left)
-    gap[gappy, 1:] *= after[:, 1:] - before[:, :-1]
-    hidden[gappy] = along * (after - columns)
-    return filled, gap, hidden
 
 
 def _flatten_spikes(level: Floats, change: Floats, weight: Floats) -> None:
@@ -116,12 +95,9 @@ def _steady_drift(change: Floats, inside: Floats) -> Floats:
     rest = (change - mean) * inside
     squares = np.vecdot(rest, rest)[:, None]
     lagged = np.vecdot(rest[:, 1:], rest[:, :-1])[:, None]
-    persistence = np.divide(lagged, squares, out=np.zeros_like(mean), where=squares > 0).clip(0, 0.95)
+    persistence = divide(lagged, squares).clip(0, 0.95)
     signal = mean**2 * steps * np.maximum(steps - 2, 0) * (1 - persistence) / (1 + persistence)
-    share = np.divide(
-        signal, np.hypot(signal, SURE_DRIFT * squares), out=np.zeros_like(mean), where=signal > 0
-    )
-    return mean * share**2
+    return mean * divide(signal, np.hypot(signal, SURE_DRIFT * squares)) ** 2
 
 
 def _held_back(panel: Panel, level: Floats, change: Singles, weight: Singles, unit: Floats) -> Singles:
@@ -131,8 +107,7 @@ def _held_back(panel: Panel, level: Floats, change: Singles, weight: Singles, un
     Mills' ratio.
     """
     held = np.zeros_like(change)
-    capacity = np.inf if panel.capacity is None else panel.capacity[:, None]
-    side = (level >= capacity).astype(np.int8) - (level <= 0)
+    side = (level >= panel.ceiling[:, None]).astype(np.int8) - (level <= 0)
     rows = np.flatnonzero(side.any(axis=1) & (unit[:, 0] > 0))
     if rows.size:
         size = np.abs(change[rows])

@@ -12,6 +12,7 @@ from gqcli.forecasting.local.fan import Fan
 from gqcli.forecasting.local.floor import Floor
 from gqcli.forecasting.local.scores import MIDDLE, SCORES, SPACING
 from gqcli.forecasting.path_outlook import PathOutlook
+from gqcli.forecasting.rowwise import divide, evenly
 
 SIEGMUND = 0.5826
 """A walk in steps acts like a continuous one whose wall is this many step deviations further away."""
@@ -35,7 +36,7 @@ def by_law(panel: Panel, fan: Fan) -> LawOutlook:
     """One law at each score, as wide as the gaps to its neighbours allow, so the mixture keeps the skew."""
     slopes = np.diff(fan.quantiles, axis=2) / SPACING
     below, above = slopes[..., :-1], slopes[..., 1:]
-    inner = 2 * below * np.divide(above, below + above, out=np.zeros_like(above), where=above > 0)
+    inner = 2 * below * divide(above, below + above)
     deviation = BLUR * np.concatenate([OUTER * slopes[..., :1], inner, OUTER * slopes[..., -1:]], axis=2)
 
     core = _core_deviation(fan) ** 2
@@ -59,8 +60,7 @@ def by_paths(panel: Panel, fan: Fan) -> PathOutlook:
     deviation = _core_deviation(fan)
     before, after = deviation[:, :-1], deviation[:, 1:]
     change = deviation[:, :1] ** 2 * fan.busy[:, 1:]
-    product = 2 * before * after
-    kept = np.divide(before**2 + after**2 - change, product, out=np.ones_like(change), where=product > 0)
+    kept = divide(before**2 + after**2 - change, 2 * before * after, otherwise=1.0)
     kept = np.pad(kept.clip(0, 1), ((0, 0), (1, 0))).astype(np.float32)
     fresh = np.sqrt(1 - kept**2)
 
@@ -94,7 +94,7 @@ def _cushion(net: Floats, panel: Panel, floor: Floor) -> None:
 
 @cache
 def _uniforms() -> Floats:
-    return (np.random.default_rng(0).permuted(np.tile(np.arange(PATHS), (2, 1)), axis=1) + 0.5) / PATHS
+    return np.random.default_rng(0).permuted(np.tile(evenly(PATHS), (2, 1)), axis=1)
 
 
 def _core_deviation(fan: Fan) -> Floats:
@@ -105,13 +105,11 @@ def _core_deviation(fan: Fan) -> Floats:
 @lru_cache(maxsize=1024)
 def _shocks(step: int) -> Singles:
     """Evenly spread normal draws, the same for every series, in an order of each step's own."""
-    draws = ndtri((np.random.default_rng([1, step]).permutation(PATHS) + 0.5) / PATHS)
-    return draws.astype(np.float32)
+    return ndtri(np.random.default_rng([1, step]).permutation(evenly(PATHS))).astype(np.float32)
 
 
 def needs_paths(panel: Panel, fan: Fan) -> Mask:
     """A soft floor, two walls, or a wall and a drift that turns. The horizon asked has no say."""
     emptied = (panel.level <= 0).any(axis=1)
-    capacity = np.inf if panel.capacity is None else panel.capacity[:, None]
-    filled = (panel.level >= capacity).any(axis=1)
+    filled = (panel.level >= panel.ceiling[:, None]).any(axis=1)
     return (fan.floor.firmness < FIRM) | (emptied & filled) | ((emptied | filled) & (fan.swing > SWING))

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqcli.arrays import Floats
+from gqcli.forecasting.rowwise import divide
 from gqcli.forecasting.stores.deliveries import Deliveries
-from gqcli.forecasting.stores.rows import divide
 
 MONTH = 365.25 / 12
 _LONG = 48, 49, 56, 60, 63, 72, 84, 90, 91, 96, 168, 336

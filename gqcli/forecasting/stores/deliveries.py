@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import comb
 
 from gqcli.arrays import Floats, Ints, Mask
+from gqcli.forecasting.rowwise import average, divide, pick, shares
 from gqcli.forecasting.stores.ledger import Ledger
-from gqcli.forecasting.stores.rows import average, divide, pick, shares
 
 EVENTS = 20
 MEMORIES = np.array([24.0, 4.0])

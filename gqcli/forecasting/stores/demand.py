@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gqcli.arrays import Floats, Mask, Singles
+from gqcli.forecasting.rowwise import average, divide, evenly, pick
 from gqcli.forecasting.stores.draws import SURGE_KEPT, WANDER_STEPS, DemandDraws
 from gqcli.forecasting.stores.ledger import Ledger
 from gqcli.forecasting.stores.rate import fit_rate
-from gqcli.forecasting.stores.rows import average, divide, evenly, pick
 from gqcli.forecasting.stores.season import season_factors
 
 RATIOS = 256

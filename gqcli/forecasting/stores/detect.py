@@ -4,21 +4,23 @@ import numpy as np
 
 from gqcli.arrays import Floats, Mask
 from gqcli.data.panel import Panel
-from gqcli.forecasting.stores.ledger import WIDTHS, by_width
-from gqcli.forecasting.stores.rows import average, divide
+from gqcli.forecasting.rowwise import average, divide
+from gqcli.forecasting.stores.ledger import LONGEST
+from gqcli.forecasting.widths import by_width
 
 FEWEST_STEPS = 8
+SHORT = 64
 
 
 def is_refilled(panel: Panel) -> Mask:
     """Which series fall most of the time, and rise in large, separate jumps that answer the falls."""
-    change = np.diff(panel.level[:, -WIDTHS[-1] :], axis=1)
+    change = np.diff(panel.level[:, -LONGEST:], axis=1)
     rises, falls = np.count_nonzero(change > 0, axis=1), np.count_nonzero(change < 0, axis=1)
     # Most other stocks rise about as often as they fall, which is quick to see.
     possible = (rises > 0) & (falls > 1) & (rises < 0.8 * falls + 12) & (panel.spans >= FEWEST_STEPS)
     rows, found = np.flatnonzero(possible), np.zeros(len(panel), bool)
     monthly = panel.clock.periods in ((12,), (4,))
-    for members, block in by_width(panel.select(rows)):
+    for members, block in by_width(panel.select(rows), LONGEST):
         found[rows[members]] = _saw_toothed(block.level, monthly)
     return found
 
@@ -46,7 +48,7 @@ def _saw_toothed(level: Floats, monthly: bool) -> Mask:
     rare = share < 0.37 + 0.08 * np.log2(size.clip(0.25, 2))
     ran_empty = (level == 0).any(axis=1)
     likely = (rare & (in_runs < 0.5)) | (monthly & ran_empty & (share < 0.6) & (in_runs < 0.7))
-    short = (seen.sum(axis=1) < WIDTHS[0]) & (size > 0.25) & likely
+    short = (seen.sum(axis=1) < SHORT) & (size > 0.25) & likely
     return (ordered | short) & ((undone < 0.7) | ran_empty)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from gqcli.arrays import Ints, Singles
-from gqcli.forecasting.stores.rows import evenly
+from gqcli.forecasting.rowwise import evenly
 
 SURGE_KEPT = 0.75
 """How much of a passing rise or dip in demand is left a step later."""

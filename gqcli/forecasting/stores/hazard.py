@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from gqcli.arrays import Floats, Mask
-from gqcli.forecasting.stores.rows import divide
+from gqcli.forecasting.rowwise import divide
 
 BINS = 16
 FULLEST = 2.2

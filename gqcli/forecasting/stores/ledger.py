@@ -1,31 +1,16 @@
 """A history read as a ledger: what left the store and what came in, step by step."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from gqcli.arrays import Floats, Ints, Mask
 from gqcli.data.panel import Panel
-from gqcli.forecasting.stores.rows import divide, pick
+from gqcli.forecasting.gaps import bridge
 
-WIDTHS = (64, 256, 768, 2304)
-"""The steps of history that are used. A series takes the first that holds it, whatever its company."""
-
-BLOCK_CELLS = 100_000
-
-
-def by_width(panel: Panel, horizon: int = 0) -> Iterator[tuple[Ints, Panel]]:
-    """The panel in blocks, each padded or cut to one of WIDTHS, with the rows that it came from."""
-    kinds = np.searchsorted(WIDTHS[:-1], panel.spans)
-    for kind in np.unique(kinds):
-        rows, size = (
-            np.flatnonzero(kinds == kind),
-            BLOCK_CELLS // max(WIDTHS[kind], 256, min(horizon, BLOCK_CELLS)),
-        )
-        for first in range(0, len(rows), size):
-            members = rows[first : first + size]
-            yield members, panel.select(members).latest(WIDTHS[kind])
+LONGEST = 2304
+"""The steps of history that are used."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +44,7 @@ class Ledger:
             scaled = amounts / unit[:, None]
             return np.where(counted[:, None], np.rint(scaled), scaled)
 
-        level, gap = _fill_gaps(in_units(panel.level))
+        level, gap, _ = bridge(in_units(panel.level), late_rises=True)
         change = np.diff(level, axis=1, prepend=level[:, :1])
         used, weight = np.maximum(-change, 0), np.where(change > 0, 0, 1 / gap)
         if inflow is not None:
@@ -87,21 +72,3 @@ def _unit(amounts: Floats) -> tuple[Floats, Mask]:
     multiples = ordered / least
     counted = (np.abs(multiples - np.rint(multiples)).max(axis=1) < 1e-6) & (multiples[:, -1] < 1e6)
     return np.where(counted, least[:, 0], largest[:, 0] / 1000), counted
-
-
-def _fill_gaps(level: Floats) -> tuple[Floats, Floats]:
-    """The filled levels, and the length of the gap that each step lies in: infinite up to the first level."""
-    width, known = level.shape[1], np.isfinite(level)
-    columns, first = np.arange(width), known.argmax(axis=1)[:, None]
-    filled = np.where(known, level, pick(level, first))
-    gap = np.where(columns > first, 1.0, np.inf)
-    rows = np.flatnonzero(known.sum(axis=1) < width - first[:, 0])
-    known, level, first = known[rows], level[rows], first[rows]
-    latest = np.maximum.accumulate(np.where(known, columns, first), axis=1)
-    before = np.concatenate([first, latest[:, :-1]], axis=1)
-    after = np.minimum.accumulate(np.where(known, columns, width)[:, ::-1], axis=1)[:, ::-1]
-    start, end = pick(level, before), pick(level, after)
-    sloping = start + np.minimum(end - start, 0) * divide(columns - before, after - before)
-    filled[rows] = np.where(known, level, sloping)
-    gap[rows] *= np.maximum(after - before, 1)
-    return filled, gap

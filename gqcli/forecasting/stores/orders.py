@@ -3,9 +3,9 @@
 import numpy as np
 
 from gqcli.arrays import Floats, Ints, Mask, Singles
+from gqcli.forecasting.rowwise import pick
 from gqcli.forecasting.stores.draws import OPEN_ORDERS, OrderDraws
 from gqcli.forecasting.stores.plans import CASES, PLANS, Plans
-from gqcli.forecasting.stores.rows import pick
 
 
 class Orders:

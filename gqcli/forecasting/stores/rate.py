@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gqcli.arrays import Floats
-from gqcli.forecasting.stores.rows import average, divide, shares
+from gqcli.forecasting.rowwise import average, divide, shares
 
 MEMORIES = np.array([1.5, 4, 10, 30, 300])
 """In blocks of 1 to 8 steps, by the length of the history. Each gives two forecasts: a mean, and a line."""

@@ -7,17 +7,15 @@ from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.forecasting.outlook import Parts
 from gqcli.forecasting.path_outlook import PathOutlook, path_blocks
+from gqcli.forecasting.rowwise import some
 from gqcli.forecasting.stores.deliveries import find_deliveries
 from gqcli.forecasting.stores.demand import Demand, fit_demand
-from gqcli.forecasting.stores.detect import is_refilled
 from gqcli.forecasting.stores.draws import demand_draws, order_draws
 from gqcli.forecasting.stores.irregular import Irregular, fit_irregular
-from gqcli.forecasting.stores.ledger import Ledger, by_width
+from gqcli.forecasting.stores.ledger import LONGEST, Ledger
 from gqcli.forecasting.stores.plans import PLANS, Plans, make_plans
-from gqcli.forecasting.stores.rows import some
 from gqcli.forecasting.stores.sawtooth import planned_moves
-
-__all__ = ["is_refilled", "refill_outlooks"]
+from gqcli.forecasting.widths import by_width
 
 PATHS = 256
 HINT = "Refills are forecast from the pattern of past deliveries. If you know the open orders, pass --supply."
@@ -30,7 +28,7 @@ def refill_outlooks(panel: Panel, horizon: int, seasons: tuple[float, ...] | Non
     """
     periods = panel.clock.periods if seasons is None else seasons
     week = next((round(period) for period in panel.clock.periods if period in (5, 6, 7, 24)), 1)
-    for _, block in by_width(panel, horizon):
+    for _, block in by_width(panel, LONGEST, horizon):
         notes.hint(HINT, *block.ids)
         ledger = Ledger.read(block)
         demand, expected = fit_demand(ledger, periods, horizon)
@@ -42,22 +40,15 @@ def refill_outlooks(panel: Panel, horizon: int, seasons: tuple[float, ...] | Non
             moves = _moves(
                 part, some(ledger, rows), some(demand, rows), some(plans, rows), some(irregular, rows)
             )
-            yield (
-                part,
-                PathOutlook.from_moves(
-                    part.start, moves * ledger.unit[rows, None, None], part.capacity, part.whole
-                ),
-            )
+            amounts = moves * ledger.unit[rows, None, None]
+            yield part, PathOutlook.from_moves(part.start, amounts, part.capacity, part.whole)
 
 
 def _moves(panel: Panel, ledger: Ledger, demand: Demand, plans: Plans, irregular: Irregular) -> Singles:
     """Net input in the ledger's units: by rule, and then with no rule for the plans that have none."""
     horizon = demand.expected.shape[1]
     wanted, draws = demand.sample(demand_draws(horizon, PATHS)), order_draws(horizon, PATHS)
-    start, capacity = (
-        ledger.level[:, -1],
-        (np.inf if panel.capacity is None else panel.capacity) / ledger.unit,
-    )
+    start, capacity = ledger.level[:, -1], panel.ceiling / ledger.unit
     moves = planned_moves(plans, start, capacity, ledger.counted, wanted, draws)
     if len(rows := np.flatnonzero(plans.irregular.any(axis=1))):
         loose = some(irregular, rows).moves(

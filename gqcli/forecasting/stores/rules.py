@@ -9,9 +9,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from gqcli.arrays import Floats, Ints, Mask
+from gqcli.forecasting.rowwise import average, pick
 from gqcli.forecasting.stores.calendar import Calendar
 from gqcli.forecasting.stores.deliveries import Deliveries, size_on_stock
-from gqcli.forecasting.stores.rows import average, pick
 
 ALWAYS = 1e30
 """The reorder point of a rule that orders whatever the stock."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gqcli.arrays import Floats, Ints
-from gqcli.forecasting.stores.rows import average, divide
+from gqcli.forecasting.rowwise import average, divide
 
 MOST_PHASES = 31
 """A longer or fractional period is cut into stretches, not steps, unless it is a week of hours."""

@@ -7,10 +7,11 @@ from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.forecasting.outlook import Parts
 from gqcli.forecasting.path_outlook import PathOutlook, path_blocks
+from gqcli.forecasting.rowwise import some
 from gqcli.forecasting.stores.demand import fit_demand
 from gqcli.forecasting.stores.draws import demand_draws
-from gqcli.forecasting.stores.ledger import Ledger, by_width
-from gqcli.forecasting.stores.rows import some
+from gqcli.forecasting.stores.ledger import LONGEST, Ledger
+from gqcli.forecasting.widths import by_width
 
 PATHS = 512
 FEW_STEPS = 5
@@ -22,7 +23,7 @@ def supply_outlooks(
     """`arrivals` are (series x horizon) amounts. A delivery serves the demand of its own step onwards."""
     periods = panel.clock.periods if seasons is None else seasons
     draws = demand_draws(horizon, PATHS)
-    for members, block in by_width(panel, horizon):
+    for members, block in by_width(panel, LONGEST, horizon):
         ledger = Ledger.read(block)
         _warn_of_little_demand(block, ledger, notes)
         demand, _ = fit_demand(ledger, periods, horizon)

@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks import stores
 from gqcli.data.calendar_clocks import MonthClock
-from gqcli.forecasting.stores.refills import is_refilled
+from gqcli.forecasting.stores.detect import is_refilled
 
 SHAPE = 100, 400
 
