@@ -22,6 +22,8 @@ def moves_so_far(panel: Panel, saved: Fits, notes: Notes) -> Moves:
     since = panel.clock.steps_between(times_from_text(panel.clock, saved.last.tolist()), panel.last)
     at_saved = (np.abs(times_of(panel) + since[:, None]) < NEARLY) & np.isfinite(panel.level)
     differs = np.abs(panel.level - saved.level[:, None]) > 1e-9 * saved.level[:, None]
+    if panel.capacity is not None:  # A level over the capacity has been read as full.
+        differs &= ~((panel.level == panel.capacity[:, None]) & (saved.level > panel.capacity)[:, None])
     later = (since > -NEARLY) & (history_length(panel) < since + saved.history - NEARLY)
     later &= panel.ids == saved.ids
     contradicts = later & (at_saved & differs).any(axis=1)
@@ -47,9 +49,8 @@ def _from_saved_state(panel: Panel, saved: Fits, since: Floats, carries: Mask) -
     """The panel with the saved state as the first row of each series that `carries` on."""
     panel = replace(panel, times=times_of(panel)).latest(panel.level.shape[1] + 1)
     times, rows = times_of(panel), np.flatnonzero(carries)
-    new = (times[rows] > NEARLY - since[rows, None]) & np.isfinite(panel.level[rows]).cumsum(axis=1).astype(
-        bool
-    )
+    begun = np.logical_or.accumulate(np.isfinite(panel.level[rows]), axis=1)
+    new = (times[rows] > NEARLY - since[rows, None]) & begun
     anchor = times.shape[1] - 1 - new.sum(axis=1)
     following = np.minimum(anchor + 1, times.shape[1] - 1)
     if panel.net is not None:

@@ -1,6 +1,5 @@
 """The methods that forecast from one exact process: fitted to the history, saved, or typed."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -86,7 +85,10 @@ def typed_panel(typed: Typed, layout: Layout) -> Panel:
     if typed.start is None:
         raise UsageError("--alpha needs --start, the level now, or a history to take it from.")
     ids = np.array([TYPED_ID], dtype=object)
-    return _one_row(ids, NumberClock(), np.zeros(1), np.array([typed.start]), layout, Layout())
+    panel = _one_row(ids, NumberClock(), np.zeros(1), np.array([typed.start]), layout, Layout())
+    if panel.capacity is not None and panel.capacity[0] < typed.start:
+        raise UsageError(f"--capacity {layout.capacity} is under --start {typed.start:.10g}. Raise it.")
+    return panel
 
 
 def saved_panels(model: Model, layout: Layout) -> Iterator[Panel]:
@@ -146,11 +148,8 @@ def _one_row(
     ids: np.ndarray, clock: Clock, last: Times, level: Floats, layout: Layout, roles: Layout
 ) -> Panel:
     capacity = _number("--capacity", layout.capacity, len(ids))
-    if capacity is not None and not (capacity[0] >= level.max() and capacity[0] > 0):
-        raise UsageError(
-            f"--capacity {layout.capacity} must be above 0, and no less than the level at the start, "
-            f"{level.max():g}."
-        )
+    if capacity is not None and capacity[0] == 0:
+        raise UsageError(f"--capacity {layout.capacity} must be above 0.")
     unknown = np.full((len(ids), 1), np.nan)
     inflows, outflows, covariates = (
         dict.fromkeys(names, unknown) for names in (roles.inflow, roles.outflow, roles.covariate)
@@ -175,9 +174,9 @@ def _number(option: str, text: str | None, count: int) -> Floats | None:
     try:
         value = float(text)
     except ValueError:
-        value = math.nan
-    if not 0 <= value <= LARGEST:
         raise UsageError(
-            f'{option} "{text}" must be a number, 0 or more: there is no history to hold a column.'
-        )
+            f'{option} "{text}" must be a number: there is no history to hold a column.'
+        ) from None
+    if not 0 <= value <= LARGEST:
+        raise UsageError(f"{option} {text} must be from 0 to {LARGEST:g}.")
     return np.full(count, value)

@@ -44,7 +44,7 @@ def read_model(path: str | Path) -> Model:
     """The model in a file, with every value checked."""
     saved = _load(Path(path))
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
-        raise InputError(f"{path} is not a gqcli model. Make one with: gqcli fit HISTORY --save FILE")
+        raise _foreign(path)
     version = saved.get("format_version")
     if type(version) is int and version > VERSION:
         raise InputError(
@@ -91,6 +91,8 @@ def _load(path: Path) -> Any:
     except RecursionError:
         raise _damaged(path, "it is nested too deeply") from None
     except json.JSONDecodeError as error:
+        if error.doc.strip() and not error.doc.lstrip().startswith("{"):
+            raise _foreign(path) from None
         raise _damaged(path, f"it is not JSON at line {error.lineno}, column {error.colno}") from None
     except ValueError as error:
         raise _damaged(path, str(error) if isinstance(error, InputError) else "it is not JSON text") from None
@@ -205,6 +207,10 @@ def _require_keys(found: Any, keys: tuple[str, ...], what: str) -> None:
 def _require(holds: bool, fault: str) -> None:
     if not holds:
         raise InputError(fault)
+
+
+def _foreign(path: str | Path) -> InputError:
+    return InputError(f"{path} is not a gqcli model. Make one with: gqcli fit HISTORY --save FILE")
 
 
 def _damaged(path: str | Path, fault: str) -> InputError:

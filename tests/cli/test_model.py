@@ -144,6 +144,8 @@ def test_the_last_valid_horizon_is_valid(run):
         ("--alpha 1 --start 1 --net-so-far 4", "--elapsed"),
         ("--alpha 1 --beta 0.1 --start 1 --elapsed 10 --net-so-far 1", "no horizon is valid"),
         ("--alpha 1 --start 5 --capacity 4", "--capacity"),
+        ("--alpha 1 --start 0 --capacity 0", "above 0"),
+        ("--alpha 1 --start 5 --threshold -1", "must be from 0"),
         ("--alpha 1 --start 5 --threshold low", "--threshold"),
         ("--model m.json --drift 1", "--model"),
         ("--model absent.json", "absent.json"),
@@ -153,3 +155,18 @@ def test_bad_parameters_are_explained(run, words, said):
     result = run("forecast", *words.split())
     assert (result.code in (1, 2), result.out) == (True, "")
     assert said in result.err
+
+
+def test_a_saved_level_over_the_capacity_is_treated_as_a_history_is(run, saved):
+    history = pd.concat(
+        store().assign(
+            series=name, level=lambda rows, last=last: rows["level"] - rows["level"].iloc[-1] + last
+        )
+        for name, last in {"under": 900, "brimming": 1020, "over": 2000}.items()
+    )
+    options = (*saved(history), "--capacity", 1000, "--horizon", 2)
+    alone, with_history = run(*options), run(*options, stdin=text(history.groupby("series").tail(1)))
+    assert (alone.code, set(alone.rows["series"])) == (4, {"under", "brimming"})
+    assert alone.err == with_history.err
+    assert "saved state is not used" not in alone.err
+    assert_same(alone, with_history)

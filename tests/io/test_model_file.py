@@ -44,6 +44,7 @@ FAULTS = {
     "not JSON at line": TEXT[: len(TEXT) // 2],
     "not JSON text": b"\xff\xfe\x00",
     "not a gqcli model": "[1, 2]",
+    "is not a gqcli model. Make": "date,level\n2024-01-01,5\n",
     "nested too deeply": "[" * 200_000,
     "a key is repeated": TEXT.replace('"window"', '"window": 3, "window"'),
     'has no "drift"': TEXT.replace('"drift"', '"trend"'),
