@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from gqcli.cli.sweeping import whole
 from gqcli.errors import UsageError
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ class FitOptions:
         typer.Option(
             "--window",
             metavar="STEPS",
+            parser=whole,
             help="Pool windows of this length, and estimate the drift.",
             rich_help_panel="Estimator",
         ),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gqcli.cli.reading import DialectOptions, Files, sources
-from gqcli.cli.sweeping import Column, Seed, Several, SweepOutput, counts, option, words
+from gqcli.cli.sweeping import Column, Seed, Several, SweepOutput, counts, option, whole, words
 from gqcli.cli.values import numbers
 from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
@@ -104,7 +104,7 @@ def simulate_qarch(
     model: QarchOptions,
     *,
     customers: Annotated[
-        int | None, option("--customers", "N", "Default: 1,000,000, or 10,000 with --samples.", min=1)
+        int | None, option("--customers", "N", "Default: 1,000,000, or 10,000 with --samples.", parser=whole)
     ] = None,
     seed: Seed = None,
     samples: Annotated[bool, typer.Option("--samples", help="Write the service times instead.")] = False,

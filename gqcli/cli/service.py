@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gqcli.cli.sweeping import Seed, Several, SweepOutput, chances, counts, option, words
+from gqcli.cli.sweeping import Seed, Several, SweepOutput, chances, counts, option, whole, words
 from gqcli.cli.values import numbers
 from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
@@ -67,14 +67,17 @@ class ServiceOptions:
         from gqcli.core.service.server import make_server
         from gqcli.jobs.models.laws import parse_generator
 
-        mu = numbers("--mu", self.mu)
+        mu, sigma = _by_state("--mu", self.mu), _by_state("--sigma", self.sigma)
         if len(mu) > 1 and self.generator == "0":
             raise UsageError(
                 f'--mu names {len(mu)} states. Give the rates between them, as --generator "-1 1 / 2 -2".'
             )
-        return make_server(
-            parse_generator(self.generator), mu, numbers("--sigma", self.sigma) or [0.0] * len(mu)
-        )
+        return make_server(parse_generator(self.generator), mu, sigma or [0.0] * len(mu))
+
+
+def _by_state(name: str, texts: Several) -> list[float]:
+    """Values separated by commas, or by spaces as in a row of --generator."""
+    return numbers(name, [part for word in words(texts) for part in word.split() or [word]])
 
 
 def service(model: ServiceOptions, output: SweepOutput) -> None:
@@ -97,7 +100,8 @@ def simulate_service(
     model: ServiceOptions,
     *,
     customers: Annotated[
-        int | None, option("--customers", "N", "Default: up to 100,000, or 10,000 with --samples.", min=1)
+        int | None,
+        option("--customers", "N", "Default: up to 100,000, or 10,000 with --samples.", parser=whole),
     ] = None,
     seed: Seed = None,
     samples: Annotated[bool, typer.Option("--samples", help="Write the service times instead.")] = False,

@@ -8,7 +8,8 @@ import typer
 from gqcli.cli.forecast_options import MethodName
 from gqcli.cli.process_options import FitOptions, ProcessOptions
 from gqcli.cli.reading import DialectOptions, Files, HistoryOptions, sources
-from gqcli.cli.values import numbers
+from gqcli.cli.sweeping import whole
+from gqcli.cli.values import numbers, seasons
 from gqcli.cli.writing import OutputOptions
 from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
@@ -19,7 +20,9 @@ class PathOptions:
     horizon: Annotated[
         str, typer.Option("--horizon", metavar="H", help="Steps (30), a duration (6h, 30d, 8w) or a date.")
     ] = "30"
-    paths: Annotated[int, typer.Option("--paths", metavar="N", help="Paths for each series.")] = 1
+    paths: Annotated[
+        int, typer.Option("--paths", metavar="N", parser=whole, help="Paths for each series.")
+    ] = 1
     seed: Annotated[
         int | None, typer.Option("--seed", metavar="N", help="The same seed gives the same paths.")
     ] = None
@@ -28,6 +31,10 @@ class PathOptions:
     ] = None
     method: Annotated[
         MethodName | None, typer.Option("--method", help="How a history is fitted, as in forecast.")
+    ] = None
+    season: Annotated[
+        list[str] | None,
+        typer.Option("--season", metavar="P", help="Periods in steps, or none, as in forecast."),
     ] = None
     summary: Annotated[
         bool, typer.Option("--summary", help="Write forecast's columns, counted from the paths.")
@@ -69,7 +76,9 @@ def simulate_queue(
         if value and not options.summary:
             raise UsageError(f"{option} has no effect without --summary.")
     questions = Questions(tuple(numbers("--quantiles", options.quantiles))) if options.summary else None
-    choice = Choice(options.method, fit.settings(process.drift), process.model, process.typed())
+    choice = Choice(
+        options.method, fit.settings(process.drift), process.model, process.typed(), seasons(options.season)
+    )
     choice.refuse_idle_settings()
     layout = history.layout(options.capacity, options.threshold)
     feed = Feed(layout, dialect.dialect(), parse_horizon(options.horizon))

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gqcli.cli.reading import DialectOptions, Files, sources
-from gqcli.cli.sweeping import Column, Seed, Several, SweepOutput, chances, option, words
+from gqcli.cli.sweeping import Column, Seed, Several, SweepOutput, chances, option, whole, words
 from gqcli.cli.values import numbers
 from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
 
 if TYPE_CHECKING:
-    from gqcli.jobs.models.supremum import Source
+    from gqcli.jobs.models.supremum_source import Source
 
 CHARTS = {
     "chance of overflow": r"P(_tilting|_replay)?|[a-z]+_bound|max_variance|effective_bandwidth",
@@ -82,7 +82,7 @@ class SupremumOptions:
     def source(self, inputs: list[str], dialect: DialectOptions, notes: Notes) -> "Source":
         from gqcli.core.supremum.trace import measure
         from gqcli.jobs.models.laws import parse_traffic
-        from gqcli.jobs.models.supremum import Source
+        from gqcli.jobs.models.supremum_source import Source
 
         if inputs:
             from gqcli.io.read.column import read_column
@@ -117,7 +117,7 @@ def simulate_supremum(
     model: SupremumOptions,
     *,
     paths: Annotated[
-        int, option("--paths", "N", "Paths to draw, or slots with --samples. Default: 10,000.", min=1)
+        int, option("--paths", "N", "Paths to draw, or slots with --samples. Default: 10,000.", parser=whole)
     ] = 10_000,
     seed: Seed = None,
     samples: Annotated[bool, typer.Option("--samples", help="Write a trace of the input instead.")] = False,

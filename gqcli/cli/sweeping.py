@@ -1,5 +1,6 @@
 """What `bound`, `service` and their simulators share: options, and how they end."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +21,17 @@ Several = list[str] | None
 
 def option(name: str, metavar: str, meaning: str, **settings: Any) -> Any:
     return typer.Option(name, metavar=metavar, help=meaning, show_default=False, **settings)
+
+
+def whole(text: str | int) -> int:
+    """The value of an option that counts something: 1000000, 1_000_000 or 1e6."""
+    try:
+        value = float(text)
+    except (ValueError, OverflowError):
+        value = math.nan
+    if not (value >= 1 and value.is_integer()):
+        raise typer.BadParameter(f'"{text}" is not a whole number from 1 up.')
+    return int(value)
 
 
 Column = Annotated[str | None, option("--column", "COLUMN", "The column to read, if there are several.")]
@@ -48,6 +60,10 @@ class SweepOutput(OutputOptions):
             from gqcli.io.write.sweep_plot import plot_sweep
 
             plot_sweep(rows, charts, self.plot)
+        if self.shows_table:
+            from gqcli.jobs.models.sweep import constants_first
+
+            rows = constants_first(rows)
         self.finish(rows, notes)
 
 

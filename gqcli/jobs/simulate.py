@@ -39,8 +39,6 @@ class Simulation:
     questions: Questions | None = None
 
     def __post_init__(self) -> None:
-        if self.paths < 1:
-            raise UsageError(f"--paths {self.paths}: give 1 or more.")
         if self.seed is not None and self.seed < 0:
             raise UsageError(f"--seed {self.seed}: give a whole number, 0 or more.")
         limits.check("--paths", min(self.paths, 10**30), limits.PATHS, "Ask for fewer.")

@@ -167,6 +167,7 @@ def test_data_that_the_model_does_not_fit_get_a_warning(gqcli, line, numbers, to
         (f"simulate {SLOTTED} --samples --paths 9999999", 1, "over the limit"),
         (f"bound {QARCH} --arrival-rate 0.6", 1, "arrival rate 0.6 x mean service time 2 = 1.2"),
         (f"bound {QARCH} --load 0.5,1", 1, "unstable"),
+        (f"bound {QARCH} --load 90", 1, "pass 0.9"),
         (f"bound {QARCH} --load 0.5 --innovation weibull:2", 2, "gamma:SHAPE"),
         (f"bound {QARCH} --load 0.5 --innovation three-point:0.7:0.5", 1, "p = 0.7"),
         ("bound qarch --a0 1 --a1 0.6,0.5 --load 0.5", 1, "a1 + a2 = 1.1"),
@@ -298,3 +299,58 @@ def test_the_usual_answers_import_no_slow_part_of_scipy():
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=SAMPLES, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("given", ["--buffer 2000", "--rate 1500"])
+def test_the_simulator_checks_the_very_size_that_bound_gives_for_a_trace(gqcli, given):
+    line = f"supremum traffic.csv {given} --risk 1e-3"
+    bound, checked = values(gqcli(f"bound {line}")), values(gqcli(f"simulate {line} --paths 100 --seed 1"))
+    sizes = [name for name in bound if name.endswith("_max_variance")]
+    assert sizes
+    assert [checked[name] for name in sizes] == [bound[name] for name in sizes]
+
+
+@pytest.mark.parametrize("server", ["service --mu 2", SERVICE])
+def test_service_and_its_simulator_say_the_same_of_a_formula(gqcli, server):
+    line = f"{server} --size fixed:100 --arrival-rate 0.002"
+    worked, drawn = (gqcli(words).rows for words in (line, f"simulate {line} --customers 500 --seed 1"))
+    shared = ["quantity", "value", "note"]
+    assert drawn[shared].tail(2).to_numpy().tolist() == worked[shared].tail(2).to_numpy().tolist()
+
+
+def test_a_table_shows_once_what_a_sweep_does_not_change(gqcli):
+    line = f"bound {QARCH} --load 0.3,0.5 --innovation exponential,gamma:2"
+    lines = [line.split() for line in gqcli(f"{line} --format table").out.splitlines()]
+    assert [words for words in lines if "mean_service" in words] == [["mean_service", "2", "exact"]]
+    assert sum("var_service" in words for words in lines) == 4
+    assert gqcli(line).out.count("mean_service") == 4
+
+
+def test_states_can_be_typed_as_in_other_programs(gqcli):
+    spaced = gqcli('service --generator "-1 1; 2 -2" --mu "1 2" --sigma "0.1, 0.2" --size exponential:1')
+    usual = gqcli('service --generator "-1 1 / 2 -2" --mu 1,2 --sigma 0.1,0.2 --size exponential:1')
+    assert (spaced.code, spaced.out) == (0, usual.out)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "simulate supremum --ar 1:0.5 --kappa 1 --buffer 5 --seed 1 --paths",
+        f"simulate {QARCH} --samples --seed 1 --customers",
+        "simulate service --mu 2 --size exponential:1 --samples --seed 1 --customers",
+        "simulate queue --alpha 1 --start 1 --horizon 2 --seed 1 --paths",
+        "fit reservoir.csv --window",
+    ],
+)
+def test_a_count_may_have_an_exponent_but_must_be_whole(gqcli, line):
+    assert gqcli(line, "1e2").out == gqcli(line, "100").out != ""
+    for wrong in ("2.5", "0", "inf", "90d"):
+        result = gqcli(line, wrong)
+        assert result.code == 2
+        assert f'"{wrong}" is not a whole number' in result.err
+
+
+def test_plot_leaves_out_a_union_bound_over_one(gqcli, tmp_path):
+    gqcli(f"bound {SLOTTED} --kappa 1 --buffer 1000,2000 --plot", tmp_path / "a.svg")
+    assert "union_bound" not in (drawing := (tmp_path / "a.svg").read_text("utf-8"))
+    assert "2,000" in drawing

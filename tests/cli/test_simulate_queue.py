@@ -62,7 +62,7 @@ def test_each_series_has_draws_of_its_own(run):
 @pytest.mark.parametrize(
     ("words", "said"),
     [
-        ("--paths 0", "--paths 0"),
+        ("--paths 0", "whole number from 1"),
         ("--paths 99999999999", "limit"),
         ("--paths 1000000 --horizon 1000", "limit"),
         ("--seed -1", "--seed -1"),
@@ -75,3 +75,15 @@ def test_bad_options_are_explained(run, words, said):
     result = run("simulate", "queue", *PROCESS, *words.split())
     assert (result.code in (1, 2), result.out) == (True, "")
     assert said in result.err
+
+
+@pytest.mark.parametrize("season", ["none", "10"])
+def test_paths_follow_the_season_that_is_named(run, season):
+    history = store()
+    history["level"] += 40 * np.sin(np.arange(len(history)) * np.pi / 5)
+    options = {"stdin": text(history)}
+    counted = run(
+        "simulate", "queue", "--season", season, "--summary", "--paths", 5000, "--seed", 1, **options
+    )
+    expected = run("forecast", "--season", season, **options).rows["mean"]
+    np.testing.assert_allclose(counted.rows["mean"], expected, atol=5)

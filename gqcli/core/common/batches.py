@@ -1,5 +1,6 @@
-"""Means of a long correlated run, with standard errors from batch means."""
+"""Means of long runs and their standard errors, from batch means where the run is correlated."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -39,6 +40,12 @@ class Batches:
     def mean(self, name: str) -> Estimate:
         means = self._sums[name] / np.diff(self._edges)
         return Estimate(float(self._sums[name].sum() / self._edges[-1]), standard_error(means))
+
+
+def independent_mean(total: float, squares: float, count: int, scale: float) -> Estimate:
+    """`scale` times the mean of independent scores, from their sum and the sum of their squares."""
+    mean = float(total) / count
+    return Estimate(scale * mean, scale * math.sqrt(max(squares / count - mean**2, 0.0) / (count - 1)))
 
 
 def standard_error(values: Floats) -> float:

@@ -13,7 +13,8 @@ import numpy as np
 from gqcli import limits
 from gqcli.arrays import Floats
 from gqcli.core.common.checks import check_stable
-from gqcli.core.service.server import Resolvent, Server
+from gqcli.core.service.resolvent import Resolvent
+from gqcli.core.service.server import Server
 from gqcli.core.service.sizes import Rule, Size
 from gqcli.errors import InputError
 

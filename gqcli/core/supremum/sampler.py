@@ -13,7 +13,7 @@ from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
 from gqcli import limits
 from gqcli.arrays import Floats, Ints
-from gqcli.core.common.batches import Estimate
+from gqcli.core.common.batches import Estimate, independent_mean
 from gqcli.core.supremum.bounds import LONGEST, distance, exponent
 from gqcli.core.supremum.paths import circulant_draws, circulant_root, dense_root
 from gqcli.core.supremum.traffic import Fractional, OrnsteinUhlenbeck, Traffic
@@ -127,6 +127,5 @@ def overflow(
         free += pull[:, None] * (spread + spread[picked, None] - grid.gap_spread(picked))
         scores = 1 / np.maximum(np.count_nonzero(free > barrier, axis=1), 1)[: paths - done]
         total, squares = total + scores.sum(), squares + scores @ scores
-    mean, union = float(total) / paths, math.exp(log_union)
-    error = math.sqrt(max(squares / paths - mean**2, 0.0) / (paths - 1))
-    return Estimate(min(union * mean, 1.0), union * error)
+    chance, error = independent_mean(total, squares, paths, math.exp(log_union))
+    return Estimate(min(chance, 1.0), error)

@@ -1,6 +1,6 @@
 """A second sampler, for sums of AR(1) terms: tilt the input until it drifts upwards.
 
-It shares nothing with sampler.py, so the two check each other.
+It draws nothing as sampler.py does, so the two check each other.
 """
 
 import math
@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from gqcli.arrays import Floats
-from gqcli.core.common.batches import Estimate
+from gqcli.core.common.batches import Estimate, independent_mean
 from gqcli.core.supremum.traffic import Autoregressive, Traffic
 
 BLOCK = 10_000
@@ -63,5 +63,6 @@ def tilted_overflow(traffic: Traffic, kappa: float, buffer: float, paths: int, s
     for done in range(0, paths, BLOCK):
         scores = np.exp(-theta * _excesses(traffic, kappa, buffer, min(BLOCK, paths - done), random))
         total, squares = total + scores.sum(), squares + scores @ scores
-    mean, scale = float(total) / paths, math.exp(_start_noise(traffic, kappa) / 2 - theta * buffer)
-    return Estimate(scale * mean, scale * math.sqrt(max(squares / paths - mean**2, 0.0) / (paths - 1)))
+    return independent_mean(
+        total, squares, paths, math.exp(_start_noise(traffic, kappa) / 2 - theta * buffer)
+    )

@@ -30,7 +30,7 @@ def plot_sweep(rows: pd.DataFrame, charts: Mapping[str, str], path: Path) -> Non
             f"--plot draws up to {MOST_GROUPS} combinations of the options other than "
             f"--{across.replace('_', '-')}, and this sweep has {len(groups)}. Give fewer values."
         )
-    drawn = rows[np.isfinite(rows["value"])]
+    drawn = rows[_is_drawn(rows)]
     shown = {title: names for title, names in charts.items() if drawn["quantity"].str.fullmatch(names).any()}
     if not shown:
         raise UsageError("--plot has nothing to draw: no quantity that it shows has a finite value here.")
@@ -39,13 +39,18 @@ def plot_sweep(rows: pd.DataFrame, charts: Mapping[str, str], path: Path) -> Non
     for (key, group), line in zip(groups, grid, strict=True):
         for (title, names), axes in zip(shown.items(), line, strict=True):
             order = list(drawn.loc[drawn["quantity"].str.fullmatch(names), "quantity"].unique())
-            _draw(axes, group[group["quantity"].isin(order) & np.isfinite(group["value"])], across, order)
+            _draw(axes, group[group["quantity"].isin(order) & _is_drawn(group)], across, order)
             axes.set(xlabel=across.replace("_", " "), ylabel=title)
             axes.set_title(
                 label(", ".join(f"{n} = {v}".removesuffix(".0") for n, v in zip(others, key, strict=True))),
                 loc="left",
             )
     save_figure(figure, path)
+
+
+def _is_drawn(rows: pd.DataFrame) -> pd.Series:
+    """A union bound over 1 says nothing of a chance, and would squeeze the lines that do."""
+    return rows["value"].abs().lt(np.inf) & ~(rows["quantity"].eq("union_bound") & rows["value"].gt(1))
 
 
 def _with_argument(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -85,12 +90,16 @@ def _draw(axes: "Axes", rows: pd.DataFrame, across: str, order: list[str]) -> No
         )
     if logarithmic:
         axes.set_yscale("log")
+    else:
+        axes.yaxis.set_major_formatter("{x:,.10g}")
     if not numeric:
         axes.margins(x=0.2)
     elif rows[across].dtype.kind == "i":
         axes.set_xticks(rows[across].unique())
     elif _is_wide(rows[across], 1000):
         axes.set_xscale("log")
+    else:
+        axes.xaxis.set_major_formatter("{x:,.10g}")
     axes.grid(alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)
     if len(rows):

@@ -1,6 +1,7 @@
 """Terms, innovations and job sizes, from the way they are typed: a name and numbers joined by colons."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from gqcli import limits
@@ -68,9 +69,9 @@ def parse_size(text: str) -> Size:
 
 
 def parse_generator(text: str) -> list[list[float]]:
-    """Rows are separated by slashes or line breaks, and entries by spaces or commas."""
+    """Rows are separated by slashes, semicolons or line breaks, and entries by spaces or commas."""
     rows = []
-    for number, line in enumerate(text.strip().replace("\n", "/").split("/"), 1):
+    for number, line in enumerate(re.split("[/;\n]", text.strip()), 1):
         row = _numbers(line.replace(",", " ").split())
         if not row:
             raise UsageError(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -57,21 +58,17 @@ def make_queue(services: Services, load: float | None, arrival_rate: float | Non
     if load is not None:
         check_positive("the load", load)
         if load >= 1:
-            raise InputError(f"the queue is unstable: the load is {load:.10g}, and must be under 1.")
+            advice = f" For {load:g}%, pass {load / 100:g}." if 2 <= load < 100 else ""
+            raise InputError(f"the queue is unstable: the load is {load:.10g}, and must be under 1.{advice}")
         arrival_rate = load / services.mean
     return Queue(services, arrival_rate or 0.0)
 
 
 def bound_rows(source: Source, options: Options, notes: Notes) -> pd.DataFrame:
     def answer(
-        notes: Notes,
-        a0: float | None,
-        order: int | None,
-        innovation: str | None,
-        load: float | None,
-        arrival_rate: float | None,
+        notes: Notes, load: float | None, arrival_rate: float | None, **model: Any
     ) -> Iterator[Quantity]:
-        services, found = source.services(a0, order, innovation), source.fitted(order)
+        services, found = source.services(**model), source.fitted(model["order"])
         rows = list(_moments(services, notes))
         if load is not None or arrival_rate is not None:
             rows += _queue_rows(make_queue(services, load, arrival_rate))

@@ -1,6 +1,7 @@
 """The rows of `simulate qarch`."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -27,16 +28,11 @@ def simulate_rows(
     check_customers(count, options)
 
     def answer(
-        notes: Notes,
-        a0: float | None,
-        order: int | None,
-        innovation: str | None,
-        load: float | None,
-        arrival_rate: float | None,
+        notes: Notes, load: float | None, arrival_rate: float | None, **model: Any
     ) -> Iterator[Quantity]:
-        services = source.services(a0, order, innovation)
+        services = source.services(**model)
         queue = make_queue(services, load, arrival_rate)
-        if found := source.fitted(order):
+        if found := source.fitted(model["order"]):
             yield from fit_rows(found, notes)
         caveat = "run too short" if warn_if_short(count, queue.settling, notes) else ""
         heavy = caveat

@@ -61,7 +61,7 @@ def service_rows(server: Server, questions: Questions, options: Options, notes: 
 
     def answer(notes: Notes, size: str, state: int | None, arrival_rate: float | None) -> Iterator[Quantity]:
         law, key = parse_size(size), (size, state)
-        queue = list(_response(server, law, arrival_rate, notes)) if arrival_rate is not None else []
+        queue = list(queue_rows(server, law, arrival_rate)) if arrival_rate is not None else []
         if key not in laws:  # The service time does not depend on the arrival rate.
             laws[key] = list(_service_time(server, law, state, questions, said.setdefault(key, Notes())))
         notes.absorb(said[key])
@@ -107,7 +107,8 @@ def _doubt(law: Distribution, notes: Notes) -> str:
     return ""
 
 
-def _response(server: Server, size: Size, arrival_rate: float, notes: Notes) -> Iterator[Quantity]:
+def queue_rows(server: Server, size: Size, arrival_rate: float) -> Iterator[Quantity]:
+    """The load, and the response time by Pollaczek and Khinchine's formula."""
     load = busy_load(server, size, arrival_rate)
     response = response_time(server, size, arrival_rate)
     note = "approximation: as if services were independent"

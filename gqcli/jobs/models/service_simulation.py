@@ -8,11 +8,11 @@ import pandas as pd
 from gqcli.core.service.estimates import Estimates, estimate
 from gqcli.core.service.server import Server
 from gqcli.core.service.simulation import Workload
-from gqcli.core.service.transform import busy_load, response_time
+from gqcli.core.service.transform import busy_load
 from gqcli.data.notes import Notes
 from gqcli.jobs.models.laws import parse_size
 from gqcli.jobs.models.runs import check_customers, count_samples, warn_if_short
-from gqcli.jobs.models.service import Questions, named, warn_if_infinite, warn_if_negative
+from gqcli.jobs.models.service import Questions, named, queue_rows, warn_if_infinite, warn_if_negative
 from gqcli.jobs.models.sweep import Options, Quantity, one_point, simulated, sweep
 
 DEFAULT_CUSTOMERS = 100_000
@@ -95,8 +95,4 @@ def _response(
     short = "run too short" if warn_if_short(count, settling, notes) else ""
     caveat = _tail_caveat(2, size.tail_index, notes) or short or "the state carries over"
     yield simulated("response_persistent", found.response, caveat)
-    yield Quantity(
-        "response_PK",
-        response_time(server, size, arrival_rate),
-        "approximation: as if services were independent",
-    )
+    yield from queue_rows(server, size, arrival_rate)

@@ -10,15 +10,15 @@ from gqcli.core.supremum import bounds, sizing
 from gqcli.core.supremum.paths import draw_trace
 from gqcli.core.supremum.sampler import choose_grid, overflow
 from gqcli.core.supremum.tilting import suits_tilting, tilted_overflow
-from gqcli.core.supremum.trace import Trace
 from gqcli.core.supremum.traffic import Fractional, Traffic
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError, UsageError
 from gqcli.jobs.models import supremum_trace as measured
-from gqcli.jobs.models.supremum import Source
+from gqcli.jobs.models.supremum_source import Source
 from gqcli.jobs.models.sweep import Options, Quantity, count_points, simulated, sweep
 
 ENOUGH_PATHS = 10_000
+AT_THIS_SIZE = "approximation; P is simulated here"
 
 
 def _model(source: Source, notes: Notes) -> Traffic:
@@ -52,15 +52,20 @@ def simulate_rows(
     ) -> Iterator[Quantity]:
         kappa = source.spare(kappa, rate)
         if risk is not None and buffer is None and kappa is not None:
-            buffer = sizing.buffer_at(traffic, kappa, sizing.max_variance_deviations(risk))
-            yield Quantity("buffer_max_variance", buffer, "approximation; P is simulated here")
+            buffer = sizing.buffer_at(source.traffic, kappa, sizing.max_variance_deviations(risk))
+            yield Quantity("buffer_max_variance", buffer, AT_THIS_SIZE)
         if risk is not None and kappa is None and buffer is not None:
-            kappa = sizing.kappa_at(traffic, buffer, sizing.max_variance_deviations(risk))
-            yield Quantity("kappa_max_variance", kappa, "approximation; P is simulated here")
+            kappa = sizing.kappa_at(source.traffic, buffer, sizing.max_variance_deviations(risk))
+            yield Quantity("kappa_max_variance", kappa, AT_THIS_SIZE)
+            if source.mean is not None:
+                yield Quantity("rate_max_variance", source.mean + kappa, AT_THIS_SIZE)
         if not kappa or buffer is None or math.isinf(kappa + buffer):
             raise InputError(f"no finite size meets the risk {risk:g}, so there is nothing to simulate.")
-        yield from _chances(traffic, kappa, buffer, paths, seed, notes)
-        if isinstance(source.traffic, Trace):
+        rows = _chances(traffic, kappa, buffer, paths, seed, notes)
+        if isinstance(source.traffic, Traffic):
+            yield from rows
+        else:
+            yield from (row._replace(note=f"{row.note} (Gaussian model of the trace)") for row in rows)
             yield from measured.replay_chance(source.traffic, kappa, buffer, notes)
 
     return sweep(options, answer, notes)

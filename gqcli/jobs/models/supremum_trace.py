@@ -83,6 +83,9 @@ def replay_chance(
     seen = trace.overflow_seen(kappa, buffer)
     note = f"observed at {sized}_max_variance" if sized else "observed: share of slots over the buffer"
     if seen > 2 * bounds.max_variance(m):
-        notes.warn("the replay overflows more than twice as often as the Gaussian model says: a poor fit.")
+        notes.warn(
+            "the replay overflows more than twice as often as the Gaussian model says: a poor fit. "
+            "Plan for no less than the replay needs."
+        )
         note += "; well above the model"
     yield Quantity(f"P_replay_{sized}" if sized else "P_replay", seen, note)

@@ -13,6 +13,7 @@ from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
 
 POINTS = 1000
+COLUMNS = ["quantity", "value", "std_error", "note"]
 
 Options = Mapping[str, Sequence[Any]]
 """The values of each option that can be swept; none for an option that was not given."""
@@ -53,7 +54,17 @@ def sweep(options: Options, answer: Callable[..., Iterable[Quantity]], notes: No
             )
     for message, places in warned.warnings.items():
         notes.warn(message, *(places if len(places) < count_points(options) else ()))
-    return pd.DataFrame(rows, columns=[*swept, "quantity", "value", "std_error", "note"])
+    return pd.DataFrame(rows, columns=[*swept, *COLUMNS])
+
+
+def constants_first(rows: pd.DataFrame) -> pd.DataFrame:
+    """For a person: a row that is the same at every point of a sweep comes once, with no option's value."""
+    swept = [name for name in rows if name not in COLUMNS]
+    if "quantity" not in rows or not swept:
+        return rows
+    repeats = rows.groupby(COLUMNS, dropna=False)["quantity"].transform("size")
+    constant = repeats == len(rows[swept].drop_duplicates())
+    return pd.concat([rows.loc[constant, COLUMNS].drop_duplicates(), rows[~constant]])[rows.columns]
 
 
 def one_point(options: Options) -> dict[str, Any]:
