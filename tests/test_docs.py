@@ -194,3 +194,11 @@ def test_links_resolve(page):
 def test_the_readme_lists_every_page():
     listed = set(re.findall(r"\]\(docs/([^)#]+)", read(ROOT / "README.md")))
     assert {page.name for page in ROOT.glob("docs/*.md")} <= listed
+
+
+@pages()
+def test_source_files_that_are_named_exist(page):
+    names = re.findall(
+        r"`((?:cli|jobs|io|forecasting|data|core|gqcli|tests|benchmarks)/[\w./]*)`", prose(page)
+    )
+    assert not [name for name in names if not ((ROOT / name).exists() or (ROOT / "gqcli" / name).exists())]
