@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gqcli.arrays import Floats, Ints
 from gqcli.data.clock import Times
-from gqcli.data.duration import DAY, SECOND, WEEK, YEAR, duration_label
+from gqcli.data.duration import DAY, MONTH, SECOND, WEEK, YEAR, duration_label
 from gqcli.errors import InputError
 
 MONDAY = 4 * DAY
@@ -79,6 +79,40 @@ class MonthClock:
         month = month - (micros < day_in_month(month, self.day))
         start = day_in_month(month, self.day)
         return np.asarray(month + (micros - start) / (day_in_month(month + 1, self.day) - start), dtype=float)
+
+
+@dataclass(frozen=True)
+class HalfMonthClock:
+    """Two steps a month, which fall on two `days`: the 1st and the 15th, or the 15th and the last (31)."""
+
+    days: tuple[int, int] = (1, 15)
+    offset: int | None = None
+
+    step = MONTH // 2
+    label = "0.5mo"
+    periods = (2.0, 24.0)
+
+    def shift(self, times: Times, steps: Ints) -> Times:
+        _check_reach(steps, 16 * DAY)
+        halves = np.floor(self._halves(as_micros(times))).astype(np.int64) + np.asarray(steps, dtype=np.int64)
+        return as_times(self._start(halves) + as_micros(times) % DAY)
+
+    def steps_between(self, earlier: Times, later: Times) -> Floats:
+        time_of_day = as_micros(earlier) % DAY
+        return self._halves(as_micros(later) - time_of_day) - self._halves(as_micros(earlier) - time_of_day)
+
+    def text(self, times: Times) -> NDArray[Any]:
+        return _iso(times, DAY, self.offset)
+
+    def _start(self, halves: Ints) -> Ints:
+        return day_in_month(halves // 2, np.array(self.days)[halves % 2])
+
+    def _halves(self, micros: Ints) -> Floats:
+        """Half months since the epoch: whole on this clock's days, and linear in between."""
+        first = 2 * month_of(as_times(micros))
+        half = first - 1 + (micros >= self._start(first)) + (micros >= self._start(first + 1))
+        start = self._start(half)
+        return np.asarray(half + (micros - start) / (self._start(half + 1) - start), dtype=float)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gqcli.data.calendar_clocks import FixedClock, MonthClock, TimetableClock
+from gqcli.data.calendar_clocks import FixedClock, HalfMonthClock, MonthClock, TimetableClock
 from gqcli.data.clock import Clock, NumberClock, Times
 from gqcli.data.duration import WEEK, YEAR
 from gqcli.errors import InputError
@@ -17,6 +17,7 @@ _KINDS: dict[type, str] = {
     NumberClock: "number",
     FixedClock: "fixed",
     MonthClock: "months",
+    HalfMonthClock: "half_months",
     TimetableClock: "timetable",
 }
 
@@ -40,6 +41,8 @@ def clock_from_dict(saved: Any) -> Clock:
                 day, 1, 31
             ):
                 return MonthClock(count, day, offset)
+            case {"kind": "half_months", "days": [a, b]} if _whole(a, 1, 15) and _whole(b, a + 14, a + 16):
+                return HalfMonthClock((a, b), offset)
             case {"kind": "timetable", "slots": [*slots]} if _is_timetable(slots):
                 return TimetableClock(tuple(slots), offset)
     raise InputError("the step is not one that gqcli writes")

@@ -63,10 +63,15 @@ class Supply:
                 "which a delivery is for. Add one named series."
             )
         known = set(ids)
-        if unknown := [name for name in self.rows if name is not None and name not in known]:
-            notes.warn(
-                f"in {self.name} but unknown to the history, so these deliveries were not counted.", *unknown
-            )
+        unpadded = {name.lstrip("0").casefold() for name in ids}
+        for name in self.rows:
+            if name is not None and name not in known:
+                is_near = name.lstrip("0").casefold() in unpadded
+                why = " The ids differ only in leading zeros or in case." if is_near else ""
+                notes.warn(
+                    f"in {self.name} but unknown to the history, so these deliveries were not counted.{why}",
+                    name or "(blank)",
+                )
 
     def _due_on(self, panel: Panel, rows: Ints) -> Times:
         """The times as the panel's clock shows them."""

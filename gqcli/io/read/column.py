@@ -13,6 +13,7 @@ from gqcli.io.read.columns.numbers import NumberColumn
 from gqcli.io.read.columns.roles import Picker
 from gqcli.io.read.sources import Source, read_tables
 from gqcli.io.read.tables import names
+from gqcli.io.read.tables.cells import has_numbers
 from gqcli.io.read.tables.table import Table
 
 
@@ -20,7 +21,7 @@ def read_column(sources: Sequence[Source], column: str | None, dialect: Dialect,
     """The named column, or else the only one of numbers that is not a time or an id. Blanks are left out."""
     parts: list[Floats] = []
     count, name = 0, ""
-    for table in read_tables(sources, dialect, notes):
+    for table in read_tables(sources, dialect, notes, lambda sheet: (has_numbers(sheet),)):
         name = table.name
         if not table.sample:
             continue

@@ -11,6 +11,9 @@ from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.errors import InputError, UsageError
+from gqcli.io.read.columns.order_roles import lists_orders
+from gqcli.io.read.columns.reshaping import stacked
+from gqcli.io.read.columns.roles import Picker
 from gqcli.io.read.columns.walls import fields_of, wall_numbers, with_walls
 from gqcli.io.read.series.catalogue import Catalogue
 from gqcli.io.read.series.cleaning import Cleaner
@@ -19,6 +22,9 @@ from gqcli.io.read.sources import Source, read_tables
 from gqcli.io.read.steps.grid import Grid, Placing
 from gqcli.io.read.steps.panels import Cohort, cohorts, panels
 from gqcli.io.read.steps.stepping import Timeline, grid_on, own_grid, parse_step
+from gqcli.io.read.tables import names
+from gqcli.io.read.tables.cells import Kind, dates_across, has_numbers
+from gqcli.io.read.tables.table import Table
 
 Fail = Callable[[int, str], None]
 
@@ -41,9 +47,21 @@ def open_history(sources: Sequence[Source], layout: Layout, dialect: Dialect, no
     if layout.duplicates not in (None, "first", "last", "sum", "mean"):
         raise UsageError("--duplicates takes first, last, sum or mean.")
     step = None if layout.step is None else parse_step(str(layout.step))
-    found = collect(read_tables(sources, dialect, notes), layout, fields_of(layout), dialect, notes)
+    found = collect(read_tables(sources, dialect, notes, _rank), layout, fields_of(layout), dialect, notes)
     column = found.times.read(dialect, regular=True) if found.has_time else None
     return History(Catalogue(found, column, always_one=layout.duplicates is not None), layout, step)
+
+
+def _rank(sheet: Table) -> tuple[bool, ...]:
+    """A history is seldom the cover sheet, the item list or the open orders."""
+    picker = Picker(stacked(sheet) or sheet)
+    is_dated = bool(picker.of_kind(Kind.DATE) or picker.usual(names.TIME))
+    return (
+        has_numbers(sheet) or bool(dates_across(sheet.columns)),
+        not lists_orders(sheet),
+        is_dated and len(sheet.sample) > 5,
+        is_dated,
+    )
 
 
 @dataclass(frozen=True)

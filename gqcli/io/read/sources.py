@@ -1,6 +1,7 @@
 """From what the user named to tables: folders, pipes, frames, and each file by its content."""
 
 import os
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -17,13 +18,14 @@ from gqcli.io.read.formats.delimited import delimited_table
 from gqcli.io.read.formats.json_rows import is_json, json_table
 from gqcli.io.read.formats.unpack import Content
 from gqcli.io.read.formats.workbook import is_workbook, workbook_table
-from gqcli.io.read.tables.table import Table
+from gqcli.io.read.tables.table import Rank, Table
 
 Source = Any
 """A path, "-" for stdin, or a pandas frame."""
 
 _NOT_DATA = {".md", ".rst", ".pdf", ".png", ".svg", ".jpg", ".py", ".sh", ".log", ".html", ".ini", ".db"}
 _UNFINISHED = {".tmp", ".part", ".partial", ".crdownload", ".bak", ".lock", ".swp", ".crc"}
+_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table|meta|head)\b", re.IGNORECASE)
 _MOST_WRAPPERS = 3
 
 
@@ -44,7 +46,7 @@ def list_files(sources: Sequence[Source]) -> list[Source]:
     return listed
 
 
-def read_tables(sources: Sequence[Source], dialect: Dialect, notes: Notes) -> Iterator[Table]:
+def read_tables(sources: Sequence[Source], dialect: Dialect, notes: Notes, rank: Rank) -> Iterator[Table]:
     """Each table in turn. Read one's batches before asking for the next."""
     if not sources:
         raise InputError("There is no input. Name a file, or pipe one in.")
@@ -52,7 +54,7 @@ def read_tables(sources: Sequence[Source], dialect: Dialect, notes: Notes) -> It
         if not isinstance(source, str | os.PathLike):
             yield frame_table(source)
         elif source == "-":
-            yield from _tables(unpack.content("stdin", sys.stdin.buffer), dialect, notes)
+            yield from _tables(unpack.content("stdin", sys.stdin.buffer), dialect, notes, rank)
         else:
             name = os.fspath(source)
             try:
@@ -62,28 +64,32 @@ def read_tables(sources: Sequence[Source], dialect: Dialect, notes: Notes) -> It
             with stream:
                 size = os.fstat(stream.fileno()).st_size
                 limits.check(f"{name}: the size in bytes", size, limits.UNPACKED_BYTES, "Split the file.")
-                yield from _tables(unpack.content(name, stream), dialect, notes)
+                yield from _tables(unpack.content(name, stream), dialect, notes, rank)
 
 
-def _tables(content: Content, dialect: Dialect, notes: Notes, depth: int = 0) -> Iterator[Table]:
+def _tables(content: Content, dialect: Dialect, notes: Notes, rank: Rank, depth: int = 0) -> Iterator[Table]:
     if depth > _MOST_WRAPPERS:
         raise InputError(
             f"{content.name}: archives are nested over the limit of {_MOST_WRAPPERS}. Unpack it first."
         )
     if unpacked := unpack.decompressed(content):
-        yield from _tables(unpacked, dialect, notes, depth + 1)
+        yield from _tables(unpacked, dialect, notes, rank, depth + 1)
     elif content.head.startswith(b"PAR1"):
         with unpack.seekable(content) as stream:
             yield parquet_table(content.name, stream)
     elif content.head.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")):
         with unpack.seekable(content) as stream:
             if is_workbook(content.name, stream):
-                yield workbook_table(content.name, stream, dialect, notes)
+                yield workbook_table(content.name, stream, dialect, notes, rank)
                 return
             for member in unpack.members(content.name, stream, _is_data):
-                yield from _tables(member, dialect, notes, depth + 1)
+                yield from _tables(member, dialect, notes, rank, depth + 1)
     else:
         first, rest = text_blocks(content, dialect.encoding, notes)
+        if _MARKUP.match(first):
+            raise InputError(
+                f"{content.name}: this is HTML or XML, whatever its name. Save it as .xlsx or CSV."
+            )
         if is_json(first):
             yield json_table(content.name, first, rest)
         else:

@@ -1,30 +1,33 @@
 """Read a list of deliveries: when, how much, and for which series."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from gqcli.arrays import Floats, Ints
+from gqcli.arrays import Floats, Ints, Mask
 from gqcli.data.calendar_clocks import as_times
 from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.supply import Supply
 from gqcli.errors import InputError
-from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids
+from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids, matching, total_rows
 from gqcli.io.read.columns.numbers import NumberColumn
-from gqcli.io.read.columns.roles import Picker, TimeRole, find_series, find_time
+from gqcli.io.read.columns.order_roles import OrderRoles, find_order_roles, lists_orders
+from gqcli.io.read.formats.columnar import as_text
 from gqcli.io.read.sources import Source, read_tables
-from gqcli.io.read.tables import names
-from gqcli.io.read.tables.cells import Kind
-from gqcli.io.read.tables.table import Batch, Table, plain_name
+from gqcli.io.read.tables.cells import has_numbers
+from gqcli.io.read.tables.table import Batch, Table
 
-
-@dataclass(frozen=True)
-class _Roles:
-    time: TimeRole
-    series: list[int]
-    amount: int
+_CLOSED = (
+    r"(?i)^\W*(\d+\W+)?(fully )?"
+    r"(cancel.*|closed.*|completed?|received|delivered|done|void(ed)?|deleted|rejected|storniert|erledigt)\W*$"
+)
+_YES = r"(?i)^\s*(y|yes|x|l|true|1|ja)\s*$"
+_NO_DATE = r"^[^1-9]*$"
+"""Blank, a word such as TBC, or 00.00.0000."""
 
 
 def read_supply(source: Source, layout: Layout, dialect: Dialect, notes: Notes) -> Supply:
@@ -34,22 +37,30 @@ def read_supply(source: Source, layout: Layout, dialect: Dialect, notes: Notes) 
     times = TimeTexts(lines)
     ids: list[str | None] = []
     parts, name = [], "the supply"
-    for table in read_tables([source], dialect, notes):
+    for table in read_tables(
+        [source], dialect, notes, lambda sheet: (lists_orders(sheet), has_numbers(sheet))
+    ):
         name = table.name
         if not any(cell.strip() for row in table.sample for cell in row):
             if table.delimiter and not table.columns:
                 notes.warn(f"{name} is empty, without even a header. It was read as no deliveries.")
             continue
-        roles = _find_roles(table, layout)
+        roles = find_order_roles(table, layout)
+        used = _used(roles)
+        notes.detail(table.describe(used))
         lines.begin(table)
         times.roles.append(roles.time)
-        reader = NumberColumn(table, roles.amount, dialect.decimal, notes)
-        for batch in table.batches(sorted({*roles.time.columns, *roles.series, roles.amount})):
+        readers = {
+            at: NumberColumn(table, at, dialect.decimal, notes) for at in [roles.amount, *roles.received]
+        }
+        for batch in table.batches(sorted({at for columns in used.values() for at in columns})):
             if len(batch.lines):
                 numbers = lines.number(batch)
-                amounts = _amounts(table, batch, reader, roles.amount)
-                codes, blank = times.add(table, batch, numbers)
-                kept = _dated(table, batch, amounts, blank, notes)
+                is_open = _are_open(table, batch, roles, notes)
+                amounts = _amounts(table, batch, readers, is_open)
+                codes, undated = times.add(table, _with_best_time(batch, roles), numbers)
+                is_open[total_rows(batch, roles.time, roles.series, undated)] = False
+                kept = _dated(table, batch, is_open & (amounts != 0), amounts, undated, notes)
                 parts.append((codes[kept], numbers[kept], amounts[kept]))
                 ids += _ids(table, batch, roles.series)[kept].tolist()
     if not ids:
@@ -64,51 +75,63 @@ def read_supply(source: Source, layout: Layout, dialect: Dialect, notes: Notes) 
     return Supply.of(name, ids, due, amounts, read.offsets)
 
 
-def _find_roles(table: Table, layout: Layout) -> _Roles:
-    picker = Picker(table)
-    titles = {plain_name(title) for title in table.columns}
-    shared = all(plain_name(title) in titles for title in layout.series)
-    series = picker.named("--series", *layout.series) if shared else []
-    amounts = picker.usual(names.AMOUNT, Kind.NUMBER) or picker.usual(names.AMOUNT[:2])
-    picker.take(amounts)
-    due = picker.usual(names.DUE, Kind.DATE, Kind.NUMBER, Kind.BLANK)
-    title = layout.time if layout.time and plain_name(layout.time) in titles else None
-    if len(due) == 1 and (not title or picker.usual(names.DUE[:1]) == due):
-        title = table.columns[due[0]]
-    try:
-        time = find_time(picker, title, names.DUE, needs_number=not amounts)
-        series = series or find_series(picker, None)
-        picker.take(picker.usual(names.SERIES))
-        amounts = picker.only(amounts or picker.numbers(), "", "the amount")
-    except InputError as error:
-        cause = str(error).partition(". Name it with")[0].partition(". Pass")[0]
-        raise InputError(f"{cause}. Name the columns time, amount and series.") from None
-    if not time.parts or not amounts:
-        raise InputError(
-            f"{table.name}: no column gives the {'amount' if time.parts else 'time'} of a delivery, among "
-            f"{table.titles(range(len(table.columns)))}. Name the columns time, amount and series."
-        )
-    return _Roles(time, series, amounts[0])
-
-
-def _amounts(table: Table, batch: Batch, reader: NumberColumn, column: int) -> Floats:
-    amounts, complaints = reader.read(batch)
-    negative = {
-        int(row): f"{amounts[row]:g} is negative, and no delivery." for row in np.flatnonzero(amounts < 0)[:1]
+def _used(roles: OrderRoles) -> dict[str, list[int]]:
+    return {
+        "time": roles.time.columns + roles.spare_times,
+        "series": roles.series,
+        "amount": [roles.amount],
+        "already received": roles.received,
+        "status": roles.statuses + roles.flags,
     }
-    if faults := negative | complaints | batch.faults:
-        raise InputError(f"{table.place(batch.lines[min(faults)], column)}: {faults[min(faults)]}")
-    return amounts
 
 
-def _dated(table: Table, batch: Batch, amounts: Floats, undated: Ints, notes: Notes) -> Ints:
-    """The rows that have both a time and an amount. The others are warned of."""
+def _are_open(table: Table, batch: Batch, roles: OrderRoles, notes: Notes) -> Mask:
+    closed = np.zeros(len(batch.lines), dtype=bool)
+    for columns, pattern in ((roles.statuses, _CLOSED), (roles.flags, _YES)):
+        for at in columns:
+            closed |= matching(batch.cells[at], pattern)
+    if closed.any():
+        notes.detail(f"{_places(table, batch.lines[closed])}: cancelled or closed, so not counted.")
+    return ~closed
+
+
+def _with_best_time(batch: Batch, roles: OrderRoles) -> Batch:
+    """Each line takes the first of its due dates that it has, or a blank."""
+    first = roles.time.columns[0]
+    best = pa.repeat("", len(batch.lines))
+    for at in reversed([first, *roles.spare_times]):
+        texts = as_text(batch.cells[at])
+        best = pc.if_else(matching(texts, _NO_DATE) & ~matching(texts, "^0$"), best, texts)
+    return replace(batch, cells=batch.cells | {first: best})
+
+
+def _amounts(table: Table, batch: Batch, readers: dict[int, NumberColumn], is_open: Mask) -> Floats:
+    """The first column, less what a second says has been received."""
+    columns = []
+    for at, reader in readers.items():
+        values, complaints = reader.read(batch)
+        negative = {
+            row: f"{values[row]:g} is negative, and no delivery."
+            for row in np.flatnonzero(values < 0).tolist()
+        }
+        faults = {row: why for row, why in (negative | complaints).items() if is_open[row]} | batch.faults
+        if faults:
+            raise InputError(f"{table.place(batch.lines[min(faults)], at)}: {faults[min(faults)]}")
+        columns.append(values)
+    return np.asarray(np.maximum(columns[0] - np.nansum(columns[1:], axis=0), 0))
+
+
+def _dated(table: Table, batch: Batch, is_due: Mask, amounts: Floats, undated: Ints, notes: Notes) -> Ints:
+    """Of the lines still due, those that have both a time and an amount. The others are warned of."""
     whole = ~np.isnan(amounts)
     whole[undated] = False
-    if len(partial := batch.lines[~whole]):
-        more = f" and {len(partial) - 1} more" if len(partial) > 1 else ""
-        notes.warn(f"{table.place(partial[0])}{more}: a delivery with no time or no amount was not counted.")
-    return np.flatnonzero(whole)
+    if len(partial := batch.lines[is_due & ~whole]):
+        notes.warn(f"{_places(table, partial)}: a delivery with no time or no amount was not counted.")
+    return np.flatnonzero(is_due & whole)
+
+
+def _places(table: Table, lines: Ints) -> str:
+    return table.place(lines[0]) + (f" and {len(lines) - 1} more" if len(lines) > 1 else "")
 
 
 def _ids(table: Table, batch: Batch, columns: list[int]) -> NDArray[np.object_]:

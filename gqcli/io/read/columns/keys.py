@@ -9,16 +9,32 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gqcli import limits
-from gqcli.arrays import Ints
+from gqcli.arrays import Ints, Mask
 from gqcli.data.layout import Dialect
 from gqcli.io.read.columns.roles import TimeRole
 from gqcli.io.read.columns.times import TimeValues, read_times
 from gqcli.io.read.formats.columnar import as_text
-from gqcli.io.read.tables.names import name_key
+from gqcli.io.read.tables.cells import TOTAL
 from gqcli.io.read.tables.table import Batch, Table, check_cell
 
 _GUARDED = r"^'('*[-=+@\t\r])"
 """The apostrophe that keeps a spreadsheet from running an id as a formula."""
+_KEPT_AS_TEXT = r'^="([0-9]+)"$'
+"""How exports keep a spreadsheet from dropping an id's leading zeros."""
+_SUBTOTAL = rf"^\W*{TOTAL}(\s|$)|\s{TOTAL}\s*$"
+
+
+def matching(cells: pa.Array, pattern: str) -> Mask:
+    return np.asarray(pc.match_substring_regex(as_text(cells), pattern).to_numpy(zero_copy_only=False))
+
+
+def total_rows(batch: Batch, time: TimeRole, series: list[int], undated: Ints) -> Ints:
+    """Of the rows with no time, those that are labelled as totals, or that have no id either."""
+    cells = {at: batch.cells[at].take(undated) for at in [*time.columns, *series]}
+    is_total = np.any([matching(column, _SUBTOTAL) for column in cells.values()], axis=0)
+    if series:
+        is_total |= np.all([matching(column, r"^\s*$") for column in cells.values()], axis=0)
+    return undated[is_total]
 
 
 def batch_ids(table: Table, batch: Batch, columns: list[int]) -> tuple[Ints, list[str]]:
@@ -26,6 +42,7 @@ def batch_ids(table: Table, batch: Batch, columns: list[int]) -> tuple[Ints, lis
     codes, parts = _distinct(table, batch, columns)
     parts = [pc.utf8_trim(part, " \u00a0") for part in parts]
     if table.delimiter:
+        parts = [pc.replace_substring_regex(part, _KEPT_AS_TEXT, r"\1") for part in parts]
         parts[0] = pc.replace_substring_regex(parts[0], _GUARDED, r"\1")
     if len(parts) > 1:
         parts = [pc.replace_substring_regex(part, r"([/\\])", r"\\\1") for part in parts]
@@ -72,7 +89,7 @@ class TimeTexts:
     _count: int = 0
 
     def add(self, table: Table, batch: Batch, lines: Ints) -> tuple[Ints, Ints]:
-        """A code for each row, and the rows whose time is blank."""
+        """A code for each row, and the rows whose time is blank or is the label of a total."""
         role = self.roles[-1]
         codes, parts = _distinct(table, batch, role.columns)
         parts = [pc.utf8_trim_whitespace(part) for part in parts]
@@ -85,6 +102,8 @@ class TimeTexts:
             texts = pc.if_else(pc.equal(texts, ""), "", pc.binary_join_element_wise(*pieces, role.ending, ""))
         first_lines = lines[_first_rows(codes)]
         blank = pc.equal(texts, "").to_numpy(zero_copy_only=False)
+        if (is_total := matching(parts[0], _SUBTOTAL)).any():
+            blank, texts = blank | is_total, pc.if_else(is_total, "", texts)
         self._texts.append(texts)
         self._first_lines.append(first_lines)
         self._count += len(texts)
@@ -96,12 +115,11 @@ class TimeTexts:
         codes = encoded.indices.to_numpy()
         first_lines = np.concatenate(self._first_lines)[_first_rows(codes)]
         table, role = self.lines.tables[0], self.roles[0]
-        named_date = "date" in name_key(table.columns[role.columns[0]])
         values = read_times(
             encoded.dictionary,
             dialect.date_format,
             lambda at: self.place(first_lines[at]),
-            named_date=named_date,
+            title=table.columns[role.columns[0]],
             regular=regular,
         )
         return TimeColumn(self, texts, values.take(codes))

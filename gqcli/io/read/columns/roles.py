@@ -9,7 +9,7 @@ from gqcli.errors import InputError, UsageError
 from gqcli.io.read.columns.times import are_coded_dates
 from gqcli.io.read.tables import names
 from gqcli.io.read.tables.cells import Kind, column_kind
-from gqcli.io.read.tables.names import Names, name_key, with_usual_name
+from gqcli.io.read.tables.names import Names, is_named, name_key, with_usual_name
 from gqcli.io.read.tables.table import Table
 
 Field = tuple[str, str]
@@ -64,6 +64,12 @@ class Picker:
     def usual(self, usual: Names, *kinds: Kind) -> list[int]:
         return with_usual_name(self.table.columns, self.of_kind(*kinds) if kinds else self.free, usual)
 
+    def measures(self, usual: Names) -> list[int]:
+        """Numbers with a usual name. "Value" and "amount" may be money, so any quantity is their rival."""
+        found = self.usual(usual, Kind.NUMBER)
+        may_be_money = found and is_named(self.table.columns[found[0]], names.MONEY)
+        return found + self.usual(names.QUANTITY, Kind.NUMBER) if may_be_money else found
+
     def only(self, columns: list[int], option: str, what: str) -> list[int]:
         if len(columns) > 1:
             raise InputError(
@@ -88,7 +94,7 @@ def find_roles(table: Table, layout: Layout, fields: list[Field]) -> Roles:
     if clash := sorted(set(time.columns + series) & set(levels)):
         raise UsageError(f"{table.place(column=clash[0])}: the level cannot also be the time or the id.")
     series = series or find_series(picker, time, has_level=bool(levels or layout.net))
-    levels = levels or picker.only(picker.usual(names.LEVEL), "--level", "the level")
+    levels = levels or picker.only(_usual_level(picker), "--level", "the level")
     if not levels and not layout.net:
         blank = [column for column in picker.of_kind(Kind.BLANK) if table.columns[column]]
         levels = picker.only(picker.numbers() or blank, "--level", "the level")
@@ -100,10 +106,17 @@ def find_roles(table: Table, layout: Layout, fields: list[Field]) -> Roles:
     return Roles(time, series, levels, others)
 
 
+def _usual_level(picker: Picker) -> list[int]:
+    """A column of words, such as the name of a store under "stock", gives way to one of numbers."""
+    named = picker.usual(names.LEVEL)
+    return named if named and picker.kinds[named[0]] is Kind.BLANK else picker.measures(names.LEVEL) or named
+
+
 def find_time(picker: Picker, title: str | None, usual: Names, needs_number: bool) -> TimeRole:
     if title:
         first = picker.named("--time", title)[0]
     else:
+        picker.take(picker.usual(names.ITEM_DATES))
         dated = picker.of_kind(Kind.DATE)
         found = picker.usual(usual, Kind.DATE) or dated or _numbered_time(picker, usual, needs_number)
         if not picker.only(found, "--time", "the time"):
@@ -134,8 +147,7 @@ def find_series(picker: Picker, time: TimeRole | None, has_level: bool = True) -
 
 def _holds_ids(picker: Picker, column: int, time: TimeRole, has_level: bool) -> bool:
     """Under a name such as "id" or "tank", a column may instead number the rows, or hold the level."""
-    key = name_key(picker.table.columns[column])
-    if not any(key in group for group in names.SERIES[2:]):
+    if not is_named(picker.table.columns[column], names.SERIES[2:]):
         return True
     if not has_level and picker.of_kind(Kind.NUMBER) == [column] and not picker.usual(names.LEVEL):
         return False
@@ -150,7 +162,8 @@ def _numbered_time(picker: Picker, usual: Names, needs_number: bool) -> list[int
     spare = len(picker.of_kind(Kind.NUMBER, Kind.BLANK)) > needs_number
     years = [column for column in picker.of_kind(Kind.NUMBER) if name_key(table.columns[column]) == "year"]
     coded = [column for column in picker.of_kind(Kind.NUMBER) if are_coded_dates(table.cells(column)[:50])]
-    named = picker.usual(usual[:1]) or years or picker.usual(usual, Kind.NUMBER, Kind.BLANK)
+    periods = [at for at in picker.usual(usual, Kind.TEXT) if is_named(table.columns[at], names.PERIODS)]
+    named = picker.usual(usual[:1]) or years or picker.usual(usual, Kind.NUMBER, Kind.BLANK) or periods
     if not spare:
         return [column for column in named if picker.kinds[column] is not Kind.NUMBER]
     if len(named) > 1:
@@ -162,7 +175,13 @@ def _numbered_time(picker: Picker, usual: Names, needs_number: bool) -> list[int
 
 def _calendar_parts(picker: Picker, year: int) -> list[tuple[str, int]]:
     keys = {name_key(picker.table.columns[column]): column for column in picker.free}
-    for pattern in ({"month": "-", "day": "-"}, {"week": "-W"}, {"month": "-"}, {"quarter": "-Q"}):
+    for pattern in (
+        {"month": "-", "day": "-"},
+        {"week": "-W"},
+        {"month": "-"},
+        {"period": "-"},
+        {"quarter": "-Q"},
+    ):
         if all(key in keys for key in pattern):
             picker.take([keys[key] for key in pattern])
             # The cells may already hold the letter, as in Q1 and W03.
@@ -195,8 +214,9 @@ def _with_time_of_day(picker: Picker, parts: list[tuple[str, int]]) -> TimeRole:
 def _refuse_unread_dates(picker: Picker) -> None:
     """Row order would be a silent misread of a file whose times are in a form that we do not know."""
     for column in picker.of_kind(Kind.TEXT, Kind.TIME_OF_DAY):
-        key = name_key(picker.table.columns[column])
-        if key.endswith(("date", "time")) or any(key in group for group in names.TIME):
+        title = picker.table.columns[column]
+        is_time = name_key(title).endswith(("date", "time")) and not name_key(title).endswith("leadtime")
+        if is_time or is_named(title, names.TIME):
             raise InputError(
                 f"{picker.table.place(column=column)}: these do not read as dates. "
                 "Pass --time and --date-format."

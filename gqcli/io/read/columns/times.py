@@ -13,6 +13,7 @@ from gqcli.arrays import Floats, Ints, Mask
 from gqcli.data.clock import Times
 from gqcli.data.duration import DAY, MINUTE, SECOND
 from gqcli.errors import InputError, UsageError
+from gqcli.io.read.tables import names
 from gqcli.io.read.tables.dates import ORDERS, is_date, split_stamp, time_of_day
 from gqcli.io.read.tables.table import quoted
 
@@ -55,20 +56,45 @@ class TimeValues:
 
 
 def read_times(
-    texts: pa.Array, date_format: str | None, place: Callable[[int], str], *, named_date: bool, regular: bool
+    texts: pa.Array, date_format: str | None, place: Callable[[int], str], *, title: str, regular: bool
 ) -> TimeValues:
     """Read distinct, trimmed texts. `place` says where one is; `regular` lets spacing tell day from month."""
     if date_format:
         return _by_format(texts.to_pylist(), date_format)
+    texts = _as_periods(texts, title)
     is_plain = pc.match_substring_regex(texts, _PLAIN)
     if pc.sum(is_plain, min_count=0).as_py() > len(texts) / 2:
         numbers = pc.replace_substring(pc.if_else(is_plain, texts, "nan"), ",", ".").cast(pa.float64())
-        return _from_numbers(texts, numbers.to_numpy(), named_date)
+        named_date = any(word in names.name_key(title) for word in ("date", "datum"))
+        times = _from_numbers(texts, numbers.to_numpy(), named_date)
+        if (
+            named_date
+            and not times.are_dates
+            and pc.all(pc.match_substring_regex(texts, "^[0-9]{5,8}$")).as_py()
+        ):
+            raise InputError(
+                f"{place(0)}: {texts[0]} looks like a date in a code. Pass --date-format, such as %y%m%d."
+            )
+        return times
     if iso := _from_iso(texts):
         return iso
     written = texts.to_pylist()
     days, micros, offsets = _stamps(written)
     return _joined(days[:, _order(days, written, place, regular)], micros, offsets)
+
+
+def _as_periods(texts: pa.Array, title: str) -> pa.Array:
+    """Under a name such as "week" or "month", 03.2024, W03 2024 and 202403 as ISO writes them."""
+    for group, mark, letters in zip(names.PERIODS, ("-W", "-"), ("(?:wk?|kw|cw|week)", "[mp]"), strict=True):
+        if names.is_named(title, (group,)):
+            year, part = "((?:19|20)[0-9]{2})", f"(?:{letters} ?)?([0-9]{{1,2}})"
+            iso = pc.replace_substring_regex(texts, f"(?i)^{year}[-/. ]?{part}$", rf"\1{mark}\2")
+            iso = pc.replace_substring_regex(iso, f"(?i)^{part}[-/. ]{year}$", rf"\2{mark}\1")
+            # 2024.1 may be October with its zero dropped, and 2024.25 a fraction of a year.
+            is_decimal = pc.any(pc.match_substring_regex(texts, r"^[0-9]{4}\.[0-9]$")).as_py()
+            if not is_decimal and np.mean([is_date(text) for text in iso[:200].to_pylist()]) > 0.9:
+                return iso
+    return texts
 
 
 def are_coded_dates(cells: list[str]) -> bool:

@@ -11,15 +11,17 @@ import pyarrow as pa
 
 from gqcli import limits
 from gqcli.errors import InputError
-from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Table, check_width
+from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Table, check_width, quoted
 
 _START = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[{"]|\]\s*$|-?[0-9][0-9.eE+-]*\s*,|null))')
+_AFTER_TEXT = re.compile(rb'([^\n,;\t|"]{0,200}\n){1,5}\s{0,99}(\[\s{0,99})?\{\s{0,99}"[^"\n]{1,99}" ?:')
 _SPACE = re.compile(r"\s*")
 _SHAPE = 'Give a list of rows, such as [{"time": "2030-01-01", "level": 5}].'
 
 
 def is_json(first: bytes) -> bool:
-    return bool(_START.match(first))
+    """Also if a few lines of other text come first, so that the error can name them."""
+    return bool(_START.match(first) or _AFTER_TEXT.match(first))
 
 
 def json_table(name: str, first: bytes, rest: Iterator[bytes]) -> Table:
@@ -73,6 +75,9 @@ def _values(name: str, text: str) -> list[Any]:
             value, at = decoder.raw_decode(text, space.end())
             values.append(value)
     except json.JSONDecodeError as error:
+        if space and error.pos == space.end():
+            stray = quoted(text[error.pos : error.pos + 100].splitlines()[0])
+            raise InputError(f"{name}, line {error.lineno}: {stray} is not JSON. Remove that text.") from None
         raise InputError(
             f"{name}, line {error.lineno}: the JSON is broken or cut off at character {error.colno}. "
             "Export it again."

@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 from itertools import islice, takewhile, zip_longest
 
 from gqcli.data.notes import Notes
-from gqcli.io.read.tables.cells import Kind, column_kind, kind_of
+from gqcli.io.read.tables.cells import TOTAL, Kind, column_kind, dates_across, kind_of
 from gqcli.io.read.tables.names import is_usual_name
 from gqcli.io.read.tables.table import Row, check_width
 
 _TOP_ROWS = 80
 _LABEL = re.compile(
-    r"((grand |sub)?totals?|sum|average|mean|count|rows|.*:)$"
+    rf"({TOTAL}|sum|average|mean|count|rows|.*:)$"
     r"|(total|source|note|generated|exported|printed)s?\b.*[: ]"
     r"|[*©`]|#(?![a-z/0]+[!?])",
     re.IGNORECASE,
+)
+_PAGE_OR_COUNT = re.compile(
+    r"(page|seite):? [0-9]+( ?(of|von|/) ?[0-9]+)?|\([0-9]+ rows?( affected)?\)", re.IGNORECASE
 )
 _UNIT_OR_RULE = re.compile(r"\(.*\)|\[.*\]|[-=+: ]*")
 
@@ -39,7 +42,7 @@ class Top:
         return self.holds(cells, Kind.DATE if Kind.DATE in self.kinds else Kind.NUMBER)
 
     def is_filler(self, cells: list[str]) -> bool:
-        """An empty row, a comment, or the header again, as in files that were joined end to end."""
+        """An empty row, a comment, a page number, or the header again, as in files joined end to end."""
         if len(self.columns) == 1 and cells == [""]:
             return False
         first = cells[0].lstrip("\ufeff").strip() if cells else ""
@@ -47,7 +50,7 @@ class Top:
             return not _filled(cells)
         if [first] == self.columns[:1]:
             return [cell.strip() for cell in cells[1:]] == self.columns[1:]
-        return is_comment(first) and not self.is_data(cells)
+        return bool(is_comment(first) or _PAGE_OR_COUNT.fullmatch(first)) and not self.is_data(cells)
 
 
 def find_top(name: str, rows: list[Row]) -> Top:
@@ -57,6 +60,8 @@ def find_top(name: str, rows: list[Row]) -> Top:
     if not filled:
         return Top([], [], len(rows) + 1, has_header=False)
     check_width(name, max(len(cells) for _, cells in filled))
+    if wide := _wide_top(filled):
+        return wide
     body = _body([cells for _, cells in filled])
     width = Counter(map(len, body)).most_common(1)[0][0]
     kinds = [column_kind(cells[at] for cells in body if at < len(cells)) for at in range(width)]
@@ -126,6 +131,19 @@ def _is_cut_number(last: str, earlier: list[str]) -> bool:
 
 def _filled(cells: list[str]) -> int:
     return sum(1 for cell in cells if cell.strip())
+
+
+def _wide_top(rows: list[Row]) -> Top | None:
+    """The top of a table whose header is a run of dates, with numbers under them."""
+    for at, (line, cells) in enumerate(rows[:20]):
+        if dated := dates_across(cells):
+            below = [row for _, row in rows[at + 1 :]]
+            kinds = [column_kind(row[at] for row in below if at < len(row)) for at in range(len(cells))]
+            if {kinds[at] for at in dated} - {Kind.BLANK} == {Kind.NUMBER}:
+                kinds = [Kind.BLANK if kind is Kind.DATE else kind for kind in kinds]
+                return Top([cell.strip() for cell in cells], kinds, line + 1, has_header=True)
+            break
+    return None
 
 
 def _body(rows: list[list[str]]) -> list[list[str]]:

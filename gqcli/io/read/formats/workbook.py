@@ -13,9 +13,9 @@ from gqcli.data.notes import Notes
 from gqcli.errors import InputError
 from gqcli.io.read.formats.margins import find_top, without_footnotes
 from gqcli.io.read.formats.unpack import DAMAGE, damaged, open_zip
-from gqcli.io.read.tables.cells import Kind, kind_of
-from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Row, Table, batch_of_rows, quoted
+from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Rank, Row, Table, batch_of_rows, quoted
 
+_HEAD_ROWS = 100
 _CLEAR = "Delete the stray cells far from the table, or save it as CSV."
 
 
@@ -38,8 +38,8 @@ def is_workbook(name: str, stream: IO[bytes]) -> bool:
     return True
 
 
-def workbook_table(name: str, stream: IO[bytes], dialect: Dialect, notes: Notes) -> Table:
-    """The sheet that was asked for, or else the first visible one that holds a table of numbers."""
+def workbook_table(name: str, stream: IO[bytes], dialect: Dialect, notes: Notes, rank: Rank) -> Table:
+    """The sheet that was asked for, or else the first of the visible ones that rank highest."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     stream.seek(0)
@@ -47,17 +47,26 @@ def workbook_table(name: str, stream: IO[bytes], dialect: Dialect, notes: Notes)
         book = CalamineWorkbook.from_filelike(stream)
         visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         titles = [_named(name, book.sheet_names, dialect.sheet)] if dialect.sheet else visible
-        sheets = ((title, _rows(book.get_sheet_by_name(title))) for title in titles)
-        first = next(sheets, ("", []))
-        title, rows = (
-            first if _has_data(first[1]) else next((each for each in sheets if _has_data(each[1])), first)
-        )
+        if len(titles) > 1:
+            heads = (_rows(book.get_sheet_by_name(title), _HEAD_ROWS) for title in titles)
+            ranks = [rank(_table(name, rows, Notes())) for rows in heads]
+            titles = [title for title, its in zip(titles, ranks, strict=True) if its == max(ranks)]
+        rows = _rows(book.get_sheet_by_name(titles[0])) if titles else []
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # A panic in calamine is not an Exception.
         raise damaged(name, error) from None
     if len(titles) > 1:
-        notes.hint(f"{name} has {len(titles)} sheets, and {quoted(title)} was read. Pass --sheet to choose.")
+        notes.hint(
+            f"{name} has {len(titles)} sheets that look alike, and only {quoted(titles[0])} was read. "
+            "--sheet chooses a history's."
+        )
+    elif len(visible) > 1:
+        notes.detail(f"{name}: the sheet is {quoted(titles[0])}.")
+    return _table(name, rows, notes)
+
+
+def _table(name: str, rows: list[Row], notes: Notes) -> Table:
     top = find_top(name, rows)
     rows = without_footnotes(name, [row for row in rows if row[0] >= top.first_line], top, notes)
     rows = [row for row in rows if not top.is_filler(row[1])]
@@ -110,11 +119,19 @@ def _named(name: str, titles: list[str], wanted: str) -> str:
     return spellings[wanted.casefold()]
 
 
-def _rows(sheet: Any) -> list[Row]:
-    first_line = sheet.start[0] + 1 if sheet.start else 1
-    return [
-        (line, [_text(cell) for cell in cells]) for line, cells in enumerate(sheet.to_python(), first_line)
-    ]
+def _rows(sheet: Any, most: int | None = None) -> list[Row]:
+    """A label that is merged down several rows stands in each of them. An amount stays in the first."""
+    top, left = sheet.start or (0, 0)
+    rows = sheet.to_python(nrows=most)
+    for (first, column), (last, _) in sheet.merged_cell_ranges or []:
+        if top <= first < top + len(rows) and 0 <= (at := column - left) < len(rows[0]):
+            label = rows[first - top][at]
+            is_label = label != "" and (at == 0 or not isinstance(label, int | float))
+            for row in range(first - top + 1, min(last - top + 1, len(rows))):
+                if rows[row][at] != "" or not is_label:
+                    break
+                rows[row][at] = label
+    return [(line, [_text(cell) for cell in cells]) for line, cells in enumerate(rows, top + 1)]
 
 
 def _text(cell: Any) -> str:
@@ -123,7 +140,3 @@ def _text(cell: Any) -> str:
     if isinstance(cell, datetime) and cell.time() == time():
         return str(cell.date())
     return str(cell)
-
-
-def _has_data(rows: list[Row]) -> bool:
-    return sum(any(kind_of(cell) is Kind.NUMBER for cell in cells[:50]) for _, cells in rows[:100]) > 1

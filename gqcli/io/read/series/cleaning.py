@@ -62,12 +62,12 @@ class Cleaner:
         if column.times.are_dates and rows.offsets is None and self.layout.duplicates is None:
             rows = unfold_clock_changes(rows)
         merged, differing = merge_repeats(rows, self.layout.duplicates)
-        other = "" if self.layout.series else ", or --series if another column tells them apart"
 
         def reason(row: int) -> str:
             return (
                 f"{self.found.lines.place(rows.lines[row])}: {column.text(rows.codes[row])} has two "
-                f"different values. Pass --duplicates first, last, sum or mean{other}."
+                "different values. Pass --duplicates first, last, sum or mean; or, if a column such as a "
+                "location tells them apart, --series for each part of the id."
             )
 
         self._failing(rows, differing, reason)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from gqcli.arrays import Floats, Ints
 from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError
-from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids
+from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids, total_rows
 from gqcli.io.read.columns.numbers import NumberColumn
-from gqcli.io.read.columns.roles import Field, Roles, find_roles
+from gqcli.io.read.columns.reshaping import dated_by_name, stacked
+from gqcli.io.read.columns.roles import Field, Roles, TimeRole, find_roles
 from gqcli.io.read.series.row_store import RowStore
 from gqcli.io.read.tables.table import Batch, Table
 
@@ -45,19 +46,21 @@ def collect(
 ) -> Collected:
     lines = Lines()
     found = Collected(lines, TimeTexts(lines))
-    for table in tables:
-        if not table.sample:
-            notes.warn(f"{table.name} has no rows.")
-            empty = table.name
+    for given in tables:
+        if not given.sample:
+            notes.warn(f"{given.name} has no rows.")
+            empty = given.name
             continue
-        roles = find_roles(table, layout, fields)
+        table, roles = _long_table(given, layout, fields, notes)
         if lines.tables and (found.has_time, found.has_level) != (bool(roles.time.parts), bool(roles.levels)):
             raise InputError(
                 f"{table.name} and {lines.tables[0].name} differ in having a time or a level column. "
                 "Name the columns with --time and --level."
             )
         if not lines.tables:
-            notes.detail(_describe(table, roles))
+            notes.detail(
+                table.describe({"time": roles.time.columns, "series": roles.series, "level": roles.levels})
+            )
         lines.begin(table)
         found.times.roles.append(roles.time)
         found.has_level = bool(roles.levels)
@@ -66,6 +69,21 @@ def collect(
         name = lines.tables[-1].name if lines.tables else empty
         raise InputError(f"{name}: there are no rows of data. A history needs at least 2.")
     return found
+
+
+def _long_table(table: Table, layout: Layout, fields: list[Field], notes: Notes) -> tuple[Table, Roles]:
+    """The table with its times in a column, wherever they were, and the roles of its columns."""
+    if not (layout.time or layout.level or layout.net) and (long := stacked(table)):
+        notes.detail(f"{table.name}: the dates are across the columns.")
+        roles = find_roles(long, layout, fields)
+        if not roles.series and len(long.columns) > 2 and 0 not in roles.others.values():
+            roles = replace(roles, series=[0])
+        return long, roles
+    roles = find_roles(table, layout, fields)
+    if roles.series and not roles.time.parts and (dated := dated_by_name(table)):
+        notes.detail("The dates are those in the names of the files.")
+        return dated, replace(roles, time=TimeRole((("", len(table.columns)),)))
+    return table, roles
 
 
 def _add_table(found: Collected, table: Table, roles: Roles, dialect: Dialect, notes: Notes) -> None:
@@ -106,16 +124,16 @@ def _add_batch(
     numbers: dict[int, tuple[Floats, dict[int, str]]],
 ) -> None:
     lines = found.lines.number(batch)
-    times, kept = _times(found, table, batch, lines, numbers)
+    times, kept = _times(found, table, roles, batch, lines, numbers)
     local, ids = (
         batch_ids(table, batch, roles.series) if roles.series else (np.zeros(len(lines), np.int32), [""])
     )
-    used = range(len(ids)) if isinstance(kept, slice) else np.unique(local[kept]).tolist()
+    used = range(len(ids)) if isinstance(kept, slice) else dict.fromkeys(np.unique(local[kept]).tolist())
     shared = [times[kept].astype(np.int32, copy=False), lines[kept].astype(np.uint32)]
     others = list(roles.others.values())
     for level in roles.levels or [roles.others[next(key for key in roles.others if key[0] == "net")]]:
         codes = np.zeros(len(ids), dtype=np.int32)
-        codes[used] = [
+        codes[list(used)] = [
             found.codes.setdefault(_key(found, table, roles, level, ids[at]), len(found.codes)) for at in used
         ]
         series = codes.take(local)
@@ -123,28 +141,32 @@ def _add_batch(
             found.store.add(series[kept], [*shared, *(numbers[at][0][kept] for at in [level, *others])])
         faults = [(None, batch.faults), *((at, numbers[at][1]) for at in [level, *others])]
         if roles.series and "" in ids and ids.index("") in used:
-            row = int(np.argmax(local == ids.index("")))
+            row = int(np.arange(len(local))[kept][np.argmax(local[kept] == ids.index(""))])
             faults.append((roles.series[0], {row: "the id is blank. Give every row its id."}))
         for column, complaints in faults:
             for row, complaint in complaints.items():
-                if series[row] not in found.faults:
+                if local[row] in used and series[row] not in found.faults:
                     found.faults[int(series[row])] = f"{table.place(batch.lines[row], column)}: {complaint}"
 
 
 def _times(
     found: Collected,
     table: Table,
+    roles: Roles,
     batch: Batch,
     lines: Ints,
     numbers: dict[int, tuple[Floats, dict[int, str]]],
 ) -> tuple[Ints, Ints | slice]:
-    """The time codes, and the rows to keep: all but those that have neither a time nor a value."""
+    """The time codes, and the rows to keep: all but totals, and those with neither a time nor a value."""
     if not found.has_time:
         return np.zeros(len(lines), dtype=np.int64), slice(None)
     times, blank = found.times.add(table, batch, lines)
-    for values, complaints in [*numbers.values(), (None, batch.faults)] if len(blank) else []:
+    if not len(blank):
+        return times, slice(None)
+    totals = total_rows(batch, roles.time, roles.series, blank)
+    for values, complaints in [*numbers.values(), (None, batch.faults)]:
         blank = blank[~np.isin(blank, list(complaints)) & (values is None or np.isnan(values[blank]))]
-    return times, np.delete(np.arange(len(lines)), blank) if len(blank) else slice(None)
+    return times, np.delete(np.arange(len(lines)), np.r_[blank, totals])
 
 
 def _key(found: Collected, table: Table, roles: Roles, level: int, name: str) -> Key:
@@ -154,9 +176,3 @@ def _key(found: Collected, table: Table, roles: Roles, level: int, name: str) ->
         )
     name = name or NO_ID
     return None, f"{name}/{table.columns[level] or level + 1}" if len(roles.levels) > 1 else name
-
-
-def _describe(table: Table, roles: Roles) -> str:
-    parts = {"time": roles.time.columns, "series": roles.series, "level": roles.levels}
-    said = [f"{role} is column {table.titles(columns)}" for role, columns in parts.items() if columns]
-    return f"{table.name}: {'; '.join(said)}{'' if roles.time.parts else '; time is the order of the rows'}."

@@ -10,6 +10,7 @@ from gqcli.arrays import Floats, Ints
 from gqcli.data.calendar_clocks import (
     MONDAY,
     FixedClock,
+    HalfMonthClock,
     MonthClock,
     TimetableClock,
     as_times,
@@ -102,6 +103,8 @@ def usual_origin(times: Times, clock: Clock) -> Times:
     recent = times[-30:].view(np.int64)
     if isinstance(clock, FixedClock):
         return as_times(_phase(recent, clock.step))
+    if isinstance(clock, HalfMonthClock):
+        return as_times(day_in_month(month_of(times[-1]), clock.days[0]) + _phase(recent, DAY) % DAY)
     if isinstance(clock, MonthClock):
         first = as_times(day_in_month(month_of(times[-1]), clock.day) + _phase(recent, DAY) % DAY)
         nearest = np.rint(MonthClock(1, clock.day).steps_between(first, times[-1])).astype(np.int64)

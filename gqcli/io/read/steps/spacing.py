@@ -5,7 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from gqcli.arrays import Floats, Ints
-from gqcli.data.calendar_clocks import FixedClock, MonthClock, as_times, day_in_month, day_of_month, month_of
+from gqcli.data.calendar_clocks import (
+    FixedClock,
+    HalfMonthClock,
+    MonthClock,
+    as_times,
+    day_in_month,
+    day_of_month,
+    month_of,
+)
 from gqcli.data.clock import Clock, NumberClock
 from gqcli.data.duration import DAY, HOUR, MINUTE, MONTH, SECOND, WEEK
 from gqcli.io.read.steps.timetable import find_timetable
@@ -13,6 +21,7 @@ from gqcli.io.read.steps.timetable import find_timetable
 RECENT = 400
 """The rows that decide the step."""
 
+_HALF_MONTHS = ((1, 15), (15, 31), *((day, day + 15) for day in range(1, 14)))
 _ROUND_STEPS = np.array(
     [size * 10**power for power in range(6) for size in (1, 2, 5)]
     + [count * unit for unit in (SECOND, MINUTE) for count in (1, 2, 3, 5, 10, 15, 20, 30)]
@@ -63,6 +72,8 @@ def date_spacing(times: Ints, offset: int | None) -> Spacing:
     gaps = np.diff(times[-RECENT:])
     if months := _month_clock(times[-RECENT:], offset):
         return Spacing(months, is_sure=np.sum(np.rint(gaps / MONTH) == months.months) >= 3)
+    if halves := _half_month_clock(times[-RECENT:], offset):
+        return Spacing(halves)
     step = _usual_step(gaps)
     if timetable := find_timetable(times, step, offset):
         return Spacing(timetable)
@@ -123,6 +134,22 @@ def _month_clock(times: Ints, offset: int | None) -> MonthClock | None:
     return MonthClock(
         usual if np.mean(counts % usual == 0) >= 0.8 else int(np.gcd.reduce(counts)), day, offset
     )
+
+
+def _half_month_clock(times: Ints, offset: int | None) -> HalfMonthClock | None:
+    """Most rows are on two days of the month, and the rest were moved a little, as by a weekend."""
+    gaps = np.diff(times)
+    if len(gaps) < 3 or not 12 * DAY < np.median(gaps) < 19 * DAY or np.mean(gaps % WEEK == 0) > 0.8:
+        return None
+    months, midnights = month_of(as_times(times)), times - times % DAY
+
+    def misses(days: tuple[int, int]) -> Ints:
+        near = [day_in_month(months + later, day) for day in days for later in (-1, 0, 1)]
+        return np.asarray(np.abs(midnights - near).min(axis=0))
+
+    days = max(_HALF_MONTHS, key=lambda days: np.sum(misses(days) == 0))
+    fits = np.mean(misses(days) == 0) > 0.55 and np.mean(misses(days) <= 3 * DAY) > 0.9
+    return HalfMonthClock(days, offset) if fits else None
 
 
 def _usual_step(gaps: Ints) -> int | None:

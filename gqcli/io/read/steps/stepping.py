@@ -9,6 +9,7 @@ from gqcli.arrays import Ints
 from gqcli.data.calendar_clocks import (
     MONDAY,
     FixedClock,
+    HalfMonthClock,
     MonthClock,
     TimetableClock,
     as_micros,
@@ -53,6 +54,8 @@ class Timeline:
 
 def parse_step(text: str) -> Clock:
     """The clock for --step. The rows give its offset, its day of the month and its time of day."""
+    if text == HalfMonthClock.label:
+        return HalfMonthClock()
     if duration := parse_duration("--step", text):
         if duration.business_days > 1:
             raise UsageError(f"--step {text}: only 1bd is a step. For a week of business days, use 1w.")
@@ -119,7 +122,7 @@ def _log_grid(line: Timeline, clock: Clock, on_grid: bool) -> Grid:
     """Steps on round times: whole hours, midnights, Mondays, firsts of the month."""
     if isinstance(clock, MonthClock):
         return place(line.times, replace(clock, day=1), as_times(0), Placing.HELD, on_grid)
-    origin = usual_origin(line.times, clock) if isinstance(clock, TimetableClock) else as_times(MONDAY)
+    origin = as_times(MONDAY) if isinstance(clock, FixedClock) else usual_origin(line.times, clock)
     return place(line.times, clock, origin, Placing.HELD, on_grid)
 
 

@@ -7,27 +7,26 @@ from enum import Enum
 from functools import lru_cache
 
 from gqcli.io.read.tables.dates import is_date, time_of_day
+from gqcli.io.read.tables.table import Table
 
-MISSING = frozenset(
-    spelling
-    for word in (
-        "",
-        "na",
-        "n/a",
-        "n.a.",
-        "#n/a",
-        "#na",
-        "<na>",
-        "nan",
-        "nat",
-        "null",
-        "none",
-        "nil",
-        "\\n",
-        "?",
-    )
-    for spelling in (word, word.upper(), word.title())
-) | {".", "..", "...", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "NaN", "NaT"}
+_NO_VALUE = ("na", "n/a", "n.a.", "#n/a", "#na", "#nv", "<na>", "nan", "nat", "null", "none", "nil", "\\n")
+MISSING = frozenset(spelling for word in _NO_VALUE for spelling in (word, word.upper(), word.title())) | {
+    "",
+    "?",
+    ".",
+    "..",
+    "...",
+    "-",
+    "--",
+    "---",
+    "\N{EN DASH}",
+    "\N{EM DASH}",
+    "NaN",
+    "NaT",
+}
+
+TOTAL = r"(?i:(grand |sub-? ?)?totals?|(zwischen|gesamt)?summe|gesamt|(gesamt)?ergebnis|total général):?"
+"""The label of a row that adds up others."""
 
 _NUMBER = re.compile(
     r"[-+(\u2212]?(?:[A-Z]{0,2}[$€£¥₹]|[A-Z]{3} )?\s?-?[.,]?[0-9][0-9.,'\u2019\s]*(?:[eE][-+]?[0-9]+)?"
@@ -70,3 +69,15 @@ def column_kind(cells: Iterable[str]) -> Kind:
     if counts[Kind.TEXT] >= max(3, counts.total() / 2):
         return Kind.TEXT
     return max(Kind, key=counts.__getitem__)
+
+
+def dates_across(cells: list[str]) -> list[int]:
+    """The columns of a row's dates, if three of them stand side by side among its first cells."""
+    if "ddd" not in "".join("d" if kind_of(cell) is Kind.DATE else " " for cell in cells[:50]):
+        return []
+    return [at for at, cell in enumerate(cells) if kind_of(cell) is Kind.DATE]
+
+
+def has_numbers(table: Table) -> bool:
+    """Whether at least two rows hold a number."""
+    return sum(any(kind_of(cell) is Kind.NUMBER for cell in row[:50]) for row in table.sample[:100]) > 1

@@ -62,6 +62,11 @@ class Table:
         more = f" and {len(columns) - 12} more" if len(columns) > 12 else ""
         return ", ".join(map(self.title, columns[:12])) + more
 
+    def describe(self, roles: dict[str, list[int]]) -> str:
+        """For --verbose: the columns that have each role."""
+        said = [f"{role} is column {self.titles(columns)}" for role, columns in roles.items() if columns]
+        return f"{self.name}: {'; '.join(said)}{'' if roles['time'] else '; time is the order of the rows'}."
+
     def find(self, option: str, name: str) -> int:
         """The column with that name, or else that name in another case, or else that number."""
         for spelling in (str.strip, plain_name):
@@ -81,6 +86,10 @@ class Table:
             f"{self.name}: there is no column {quoted(name)} for {option}. "
             f"The columns are {self.titles(range(len(self.columns)))}."
         )
+
+
+Rank = Callable[[Table], tuple[bool, ...]]
+"""How well a sheet suits its reader. The highest is read."""
 
 
 def plain_name(name: str) -> str:

@@ -1,0 +1,67 @@
+"""Tables whose times are not in a column: dates across the header, or one date in the file's name."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from gqcli.io.read.formats.columnar import as_text
+from gqcli.io.read.tables.cells import TOTAL, dates_across
+from gqcli.io.read.tables.dates import is_date
+from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Table
+
+_DAY_IN_NAME = re.compile(r"(?<![0-9])((?:19|20)[0-9]{2})([-_.]?)([01][0-9])\2([0-3][0-9])")
+
+
+def stacked(table: Table) -> Table | None:
+    """With dates across the header, a row for each cell under them, as `date` and `level`. Totals go."""
+    dated = dates_across(table.columns)
+    if not dated:
+        return None
+    others = sorted(set(range(len(table.columns))) - set(dated))
+    labels = [at for at in others if at < dated[0]]
+    dates = pa.array([table.columns[at] for at in dated])
+
+    def batches(wanted: list[int]) -> Iterator[Batch]:
+        kept = {at: others[at] for at in wanted if at < len(others)}
+        for batch in table.batches(sorted({*kept.values(), *labels, *dated})):
+            texts = [as_text(batch.cells[at]).to_pylist() for at in labels]
+            items = [
+                row
+                for row in range(len(batch.lines))
+                if not re.fullmatch(TOTAL, "".join(column[row] for column in texts).strip())
+            ]
+            rows = np.repeat(np.array(items, dtype=np.int64), len(dated))
+            across = np.tile(np.arange(len(dated)), len(items))
+            levels = pa.concat_arrays([as_text(batch.cells[at]) for at in dated])
+            cells = {at: batch.cells[column].take(rows) for at, column in kept.items()}
+            cells[len(others)] = dates.take(across)
+            cells[len(others) + 1] = levels.take(across * len(batch.lines) + rows)
+            faults = {
+                int(np.searchsorted(rows, row)): why for row, why in batch.faults.items() if row in rows
+            }
+            yield Batch(cells, batch.lines[rows], faults)
+
+    whole = [row + [""] * (len(table.columns) - len(row)) for row in table.sample[: SAMPLE_ROWS // 3]]
+    sample = [
+        [*(row[other] for other in others), table.columns[at], row[at]] for at in dated[-3:] for row in whole
+    ]
+    columns = [*(table.columns[at] for at in others), "date", "level"]
+    return replace(table, columns=columns, sample=sample, batches=batches)
+
+
+def dated_by_name(table: Table) -> Table | None:
+    """With a date in its path, as in stock_2030-01-31.csv, the table with that `date` on every row."""
+    days = (f"{year}-{month}-{day}" for year, _, month, day in reversed(_DAY_IN_NAME.findall(table.name)))
+    day, last = next(filter(is_date, days), None), len(table.columns)
+    if day is None:
+        return None
+
+    def batches(wanted: list[int]) -> Iterator[Batch]:
+        for batch in table.batches([at for at in wanted if at < last]):
+            yield replace(batch, cells=batch.cells | {last: pa.repeat(day, len(batch.lines))})
+
+    sample = [[*(row + [""] * last)[:last], day] for row in table.sample]
+    return replace(table, columns=[*table.columns, "date"], sample=sample, batches=batches)
