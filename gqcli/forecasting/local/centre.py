@@ -25,18 +25,22 @@ def fit_centre(trials: Trials, memory: Memory, before: Floats) -> tuple[Singles,
     features, prior = trials.features, _prior(trials, memory, before)
     surprise = trials.outcome - combine(prior, features)
     weight = trials.weight / trials.scale
+    # Today joins as one more origin that went as the prior says, in case no past one was like it.
+    today = np.pad(memory.features[..., -1], ((0, 0), (0, memory.seasons.shape[1])))
+    anchor = today[:, None] * today[..., None] * average(weight, trials.weight)[..., None]
 
     gram, moments = normal_equations(features, surprise, weight)
     penalty = _penalty(trials, memory, gram, moments, np.vecdot(surprise * weight, surprise)[:, None])
-    errors = surprise - combine(ridge(gram, moments, penalty), features)
+    errors = surprise - combine(ridge(gram + anchor, moments, penalty), features)
     trust = _trust(errors / trials.scale, trials.weight)
 
-    overall = ridge(*normal_equations(features, surprise, weight * trust), penalty)
+    gram, moments = normal_equations(features, surprise, weight * trust)
+    overall = ridge(gram + anchor, moments, penalty)
     errors = surprise - combine(overall, features)
     trust = _trust(errors / trials.scale, trials.weight * trust)
 
     gram, moments = normal_equations(features, errors, weight * trust * trials.likeness)
-    local = ridge(gram, moments, LOCAL_DOUBT / (trials.independent(trials.likeness) + TINY))
+    local = ridge(gram + 0.25 * anchor, moments, LOCAL_DOUBT / (trials.independent(trials.likeness) + TINY))
     fitted, seasons = prior + overall + local, slice(len(memory.penalties), None)
     # A faint season is lost in the noise of a long horizon, where its coefficient could be anything.
     fitted[:, seasons] = fitted[:, seasons].clip(0, 1.5)
@@ -47,7 +51,7 @@ def fit_centre(trials: Trials, memory: Memory, before: Floats) -> tuple[Singles,
 def _penalty(trials: Trials, memory: Memory, gram: Singles, moments: Singles, total: Singles) -> Singles:
     """Strong shrinkage, lifted from each feature that foretells the outcome beyond doubt on its own."""
     explained = np.minimum(moments**2 / (np.einsum("sii->si", gram) * total + TINY), 1)
-    evidence = explained / (1.001 - explained) * trials.count / trials.steps
+    evidence = explained / (1.001 - explained) * np.maximum(trials.count / trials.steps - 2, 0)
     penalties = np.pad(memory.penalties, (0, memory.seasons.shape[1]), constant_values=1)
     doubt = (FIRST_DOUBT if trials.steps == 1 else DOUBT) / (trials.independent(trials.weight) + TINY)
     return doubt * penalties / (1 + (evidence / CONVINCING) ** 2)

@@ -13,6 +13,8 @@ from gqcli.forecasting.rowwise import divide
 
 SPIKE = 3.0
 """A reading is a misreading if it stands this many times further from both neighbours than is usual."""
+SHIFT = 8.0
+"""No change counts for more than this many times the third largest."""
 SURE_DRIFT = 20.0
 """The squared t statistic at which half of the mean change is taken as a steady drift."""
 RESTING = 0.2
@@ -53,6 +55,7 @@ def read_moves(panel: Panel) -> Moves:
     change = np.diff(level, prepend=level[:, :1])
     weight = 1 / gap
     _flatten_spikes(level, change, weight)
+    _shrink_shifts(change, weight)
 
     inside = (weight > 0).astype(float)
     drift = _steady_drift(change, inside)
@@ -86,6 +89,18 @@ def _flatten_spikes(level: Floats, change: Floats, weight: Floats) -> None:
     rows, columns, there, back = rows[lone], columns[lone], there[lone], back[lone]
     level[rows, columns] += (back - there) / 2
     change[rows, columns] = change[rows, columns + 1] = (there + back) / 2
+
+
+def _shrink_shifts(change: Floats, weight: Floats) -> None:
+    """Cut a one-off jump down to size, in place: a new unit or an opening balance says nothing of tomorrow.
+
+    The last two changes are kept, since it is too early to tell what they were.
+    """
+    size = np.abs(change) * np.sqrt(weight)
+    rows = np.flatnonzero(size.max(axis=1) > SHIFT * average(size, weight)[:, 0])
+    third = np.partition(size[rows], -3, axis=1)[:, -3, None]
+    excess = divide(size[rows], SHIFT * third, otherwise=1.0)
+    change[rows, :-2] /= np.maximum(excess[:, :-2], 1)
 
 
 def _steady_drift(change: Floats, inside: Floats) -> Floats:

@@ -176,3 +176,14 @@ def test_a_faint_season_is_not_magnified_at_long_horizons():
     level = 1e5 + np.cumsum(np.cumsum(noise(30, 600), axis=1), axis=1)
     median = ask(level, 100, seasons=(7,))[:, 40:99, 1]
     assert np.abs(np.diff(median, n=2)).max() < 1
+
+
+def test_an_opening_balance_in_other_units_is_forgotten():
+    level = 300 + np.cumsum(noise(200))
+    np.testing.assert_allclose(ask(np.r_[1e9, level], 10), ask(level, 10), atol=3)
+
+
+@pytest.mark.parametrize("before", range(2, 9))
+def test_one_step_in_a_short_history_is_not_magnified(before):
+    level = np.where(np.arange(10) < before, 9.5, 5.5)
+    assert np.abs(ask(level, 20)[0, :, 1] - 5.5).max() < 6
