@@ -48,7 +48,10 @@ def horizon_steps(horizon: Horizon, panel: Panel) -> Ints:
     if isinstance(horizon, int):
         return np.full(len(panel), horizon, dtype=np.int64)
     if isinstance(panel.clock, NumberClock):
-        raise UsageError("The times are plain numbers, not dates. Give --horizon as a number of steps.")
+        raise UsageError(
+            "The times are plain numbers or the order of the rows, not dates. "
+            "Give --horizon as a number of steps, or a history with dates."
+        )
     end = _after(panel.last, horizon) if isinstance(horizon, Duration) else face_time(horizon, panel.clock)
     steps = np.maximum(steps_to_reach(panel.clock, panel.last, end), isinstance(horizon, Duration))
     limits.check("The horizon in steps", steps.max(initial=0), limits.HORIZON, _REMEDY)

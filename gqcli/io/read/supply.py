@@ -26,6 +26,7 @@ _CLOSED = (
     r"(cancel.*|closed.*|completed?|received|delivered|done|void(ed)?|deleted|rejected|storniert|erledigt)\W*$"
 )
 _YES = r"(?i)^\s*(y|yes|x|l|true|1|ja)\s*$"
+_SLASHED = r"^[0-9]{1,2}[-/][0-9]{1,2}[-/][0-9]{2,4}$"
 _NO_DATE = r"^[^1-9]*$"
 """Blank, a word such as TBC, or 00.00.0000."""
 
@@ -59,6 +60,7 @@ def read_supply(source: Source, layout: Layout, dialect: Dialect, notes: Notes) 
                 is_open = _are_open(table, batch, roles, notes)
                 amounts = _amounts(table, batch, readers, is_open)
                 codes, undated = times.add(table, _with_best_time(batch, roles), numbers)
+                _show_order_of_day_and_month(table, batch, roles, times, numbers)
                 is_open[total_rows(batch, roles.time, roles.series, undated)] = False
                 kept = _dated(table, batch, is_open & (amounts != 0), amounts, undated, notes)
                 parts.append((codes[kept], numbers[kept], amounts[kept]))
@@ -81,13 +83,14 @@ def _used(roles: OrderRoles) -> dict[str, list[int]]:
         "series": roles.series,
         "amount": [roles.amount],
         "already received": roles.received,
-        "status": roles.statuses + roles.flags,
+        "status": roles.statuses + roles.flags + roles.receipts,
+        "order date": roles.order_dates,
     }
 
 
 def _are_open(table: Table, batch: Batch, roles: OrderRoles, notes: Notes) -> Mask:
     closed = np.zeros(len(batch.lines), dtype=bool)
-    for columns, pattern in ((roles.statuses, _CLOSED), (roles.flags, _YES)):
+    for columns, pattern in ((roles.statuses, _CLOSED), (roles.flags, _YES), (roles.receipts, "[1-9]")):
         for at in columns:
             closed |= matching(batch.cells[at], pattern)
     if closed.any():
@@ -103,6 +106,20 @@ def _with_best_time(batch: Batch, roles: OrderRoles) -> Batch:
         texts = as_text(batch.cells[at])
         best = pc.if_else(matching(texts, _NO_DATE) & ~matching(texts, "^0$"), best, texts)
     return replace(batch, cells=batch.cells | {first: best})
+
+
+def _show_order_of_day_and_month(
+    table: Table, batch: Batch, roles: OrderRoles, times: TimeTexts, numbers: Ints
+) -> None:
+    """A few due dates seldom settle whether the day comes first. The dates of the orders help."""
+    first = roles.time.columns[0]
+    for at in roles.order_dates:
+        if (
+            matching(batch.cells[first], _SLASHED).any()
+            and (like := matching(batch.cells[at], _SLASHED)).any()
+        ):
+            texts = pc.if_else(like, as_text(batch.cells[at]), "")
+            times.add(table, replace(batch, cells=batch.cells | {first: texts}), numbers)
 
 
 def _amounts(table: Table, batch: Batch, readers: dict[int, NumberColumn], is_open: Mask) -> Floats:

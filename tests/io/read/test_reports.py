@@ -49,6 +49,7 @@ def workbook(tmp_path):
     "content",
     [
         "sku,2024-01-12,2024-01-13,2024-01-14\na,9,8,7\nb,5,,3\n",
+        "No,Code,20240112,20240113,20240114\n,,Fri,Sat,Sun\n1,a,9,8,7\n2,b,5,,3\n,,14,8,10\n",
         ",14/01/2024,13/01/2024,12/01/2024\na,7,8,9\nb,3,-,5\n",
         "Stock;from;01.01.2024\n\nText;Artikel;12.01.2024;13.01.2024;14.01.2024;15.01.2024;Total\n"
         "x;a;9;8;7;;24\ny;b;5;;3;;8\nSumme;;14;8;10;;32\n",
@@ -82,6 +83,11 @@ def test_a_bad_row_under_dates_fails_alone(read, bad):
     found = read(f"sku,{','.join(DAYS)}\na,9,8,7\n{bad}\nc,1,2,3\nd,1,2,3\n")
     assert list(found.series) == ["a", "c", "d"]
     assert "line 3" in found.notes.failures["b"]
+
+
+def test_times_across_that_are_no_whole_dates(read):
+    with pytest.raises(InputError, match="head each with a whole date"):
+        read("sku,Jan,Feb,Mar,Apr\na,4,3,2,1\n")
 
 
 def test_three_columns_of_dates_are_not_a_header(read):

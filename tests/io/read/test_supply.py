@@ -34,6 +34,12 @@ def arrivals(read, save):
         "Bestelldatum;Liefertermin;Artikelnummer;Menge\n02.01.2024;16.01.2024;a;5\n",
         "Due,Confirmed,Qty\n2024-01-15,2024-01-16,2\n2024-01-16,,3\n",
         "Due,Confirmed,Qty\n2024-01-16,,5\n",
+        "Due,Qty\n45307,5\n",
+        "Due,Qty,Approval Status\n2024-01-16,5,Completed\n",
+        "Due,Qty\n20240116,5\nTotal,5\n",
+        "Due,Qty,Received Date\n2024-01-16,5,\n2024-01-16,7,2024-01-10\n",
+        "Due,Qty,Received,Received Date\n2024-01-16,7,2,2024-01-10\n",
+        "PO,Order Date,Ship Date,Due Date,Qty\n1,2024-01-02,2024-01-03,2024-01-16,5\n2,0,0,0,0\n",
         "Due,Qty Ordered,Qty Received\n2024-01-16,9,6\n2024-01-16,2,\n2024-01-02,4,4\n2024-01-16,4,7\n",
         "Due,Qty Ordered,Qty Received,Open Qty\n2024-01-16,9,4,5\n",
         "Due,Qty,Line Status\n2024-01-16,2,Partially received\n2024-01-16,3,Not delivered\n"
@@ -104,6 +110,12 @@ def test_a_delivery_that_is_not_counted_is_warned_of(arrivals, row, word):
 def test_bad_order_lists(arrivals, orders, message):
     with pytest.raises(InputError, match=message):
         arrivals(orders)
+
+
+@pytest.mark.parametrize("dates", ["25/01/2024,05/02/2024", "01/25/2024,02/05/2024"])
+def test_order_dates_show_whether_the_day_comes_first(arrivals, dates):
+    history = "date,level\n2024-02-02,9\n2024-02-03,9\n"
+    assert arrivals(f"order date,due,qty\n{dates},5\n", history) == ([0, 5, 0], {})
 
 
 def test_a_file_of_no_bytes_may_be_a_failed_export(arrivals):

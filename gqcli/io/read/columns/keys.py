@@ -102,7 +102,7 @@ class TimeTexts:
             texts = pc.if_else(pc.equal(texts, ""), "", pc.binary_join_element_wise(*pieces, role.ending, ""))
         first_lines = lines[_first_rows(codes)]
         blank = pc.equal(texts, "").to_numpy(zero_copy_only=False)
-        if (is_total := matching(parts[0], _SUBTOTAL)).any():
+        if _has_words(parts[0]) and (is_total := matching(parts[0], _SUBTOTAL)).any():
             blank, texts = blank | is_total, pc.if_else(is_total, "", texts)
         self._texts.append(texts)
         self._first_lines.append(first_lines)
@@ -141,6 +141,11 @@ class TimeColumn:
 
     def complaint(self, code: int, line: int) -> str:
         return f"{self.source.place(line)}: {self.times.complaint(self.text(code))}"
+
+
+def _has_words(texts: pa.Array) -> bool:
+    """Whether there is more than the marks of a time. Far quicker than a pattern."""
+    return bool(bytes(texts.buffers()[2] or b"").translate(None, b"0123456789-+:./ TZ"))
 
 
 def _first_rows(codes: Ints) -> Ints:

@@ -24,6 +24,9 @@ class OrderRoles:
     statuses: list[int]
     flags: list[int]
     """Columns such as "cancelled", which hold yes or no."""
+    receipts: list[int]
+    """A date here closes the line, unless an amount says how much of it is left."""
+    order_dates: list[int]
 
 
 def find_order_roles(table: Table, layout: Layout) -> OrderRoles:
@@ -33,7 +36,10 @@ def find_order_roles(table: Table, layout: Layout) -> OrderRoles:
     series = picker.named("--series", *layout.series) if shared else []
     amounts = picker.take(picker.measures(names.AMOUNT) or picker.usual(names.AMOUNT[:3]))
     received = picker.take(picker.usual(names.RECEIVED, Kind.NUMBER, Kind.BLANK)) if amounts else []
-    statuses, flags = (picker.take(picker.usual(usual)) for usual in (names.STATUS[:1], names.CANCELLED))
+    statuses, flags = (picker.take(picker.usual(usual)) for usual in (names.STATUS, names.CANCELLED))
+    receipts = picker.take(picker.usual(names.RECEIVED_DATES, Kind.DATE))
+    ordered = picker.usual(names.ORDER_DATES, Kind.DATE)
+    picker.take(picker.usual(names.ORDER_DATES, Kind.DATE, Kind.NUMBER, Kind.BLANK))
     try:
         time, spare = _times(
             picker, layout.time if plain_name(layout.time or "") in titles else None, amounts
@@ -50,7 +56,8 @@ def find_order_roles(table: Table, layout: Layout) -> OrderRoles:
             f"delivery, among {table.titles(range(len(table.columns)))}. {_REMEDY}"
         )
     is_net = names.is_named(table.columns[amounts[0]], names.AMOUNT[:1])
-    return OrderRoles(time, spare, series, amounts[0], [] if is_net else received, statuses, flags)
+    received, receipts = ([], []) if is_net else (received, [] if received else receipts)
+    return OrderRoles(time, spare, series, amounts[0], received, statuses, flags, receipts, ordered)
 
 
 def lists_orders(table: Table) -> bool:
@@ -60,8 +67,7 @@ def lists_orders(table: Table) -> bool:
 
 
 def _times(picker: Picker, title: str | None, amounts: list[int]) -> tuple[TimeRole, list[int]]:
-    """The due dates, best first; else the history's `title`; else the one time that is not the order's."""
-    picker.take(picker.usual(names.ORDER_DATES, Kind.DATE, Kind.NUMBER, Kind.BLANK))
+    """The due dates, best first; else the history's `title`; else the only time that is left."""
     due = [at for group in names.DUE for at in picker.usual((group,), Kind.DATE, Kind.BLANK)]
     if any(picker.kinds[at] is Kind.DATE for at in due) and len(due) > 1:
         return TimeRole((("", picker.take(due)[0]),)), due[1:]

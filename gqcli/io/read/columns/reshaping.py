@@ -16,7 +16,10 @@ _DAY_IN_NAME = re.compile(r"(?<![0-9])((?:19|20)[0-9]{2})([-_.]?)([01][0-9])\2([
 
 
 def stacked(table: Table) -> Table | None:
-    """With dates across the header, a row for each cell under them, as `date` and `level`. Totals go."""
+    """With dates across the header, a row for each cell under them, as `date` and `level`.
+
+    Totals go, and so do rows with no label at all, such as a second header of weekdays.
+    """
     dated = dates_across(table.columns)
     if not dated:
         return None
@@ -31,7 +34,9 @@ def stacked(table: Table) -> Table | None:
             items = [
                 row
                 for row in range(len(batch.lines))
-                if not re.fullmatch(TOTAL, "".join(column[row] for column in texts).strip())
+                if not (
+                    labels and re.fullmatch(f"{TOTAL}|", "".join(column[row] for column in texts).strip())
+                )
             ]
             rows = np.repeat(np.array(items, dtype=np.int64), len(dated))
             across = np.tile(np.arange(len(dated)), len(items))

@@ -97,7 +97,10 @@ def find_roles(table: Table, layout: Layout, fields: list[Field]) -> Roles:
     levels = levels or picker.only(_usual_level(picker), "--level", "the level")
     if not levels and not layout.net:
         blank = [column for column in picker.of_kind(Kind.BLANK) if table.columns[column]]
-        levels = picker.only(picker.numbers() or blank, "--level", "the level")
+        numbers = picker.numbers() or blank
+        is_wide = len(numbers) > 3 and not time.parts
+        remedy = "--level or, if the columns are times, head each with a whole date" if is_wide else "--level"
+        levels = picker.only(numbers, remedy, "the level")
         if not levels:
             raise InputError(
                 f"{table.name}: none of the columns {table.titles(range(len(table.columns)))} holds "

@@ -63,9 +63,9 @@ def read_times(
         return _by_format(texts.to_pylist(), date_format)
     texts = _as_periods(texts, title)
     is_plain = pc.match_substring_regex(texts, _PLAIN)
-    if pc.sum(is_plain, min_count=0).as_py() > len(texts) / 2:
+    if pc.sum(is_plain, min_count=0).as_py() > pc.sum(pc.not_equal(texts, ""), min_count=0).as_py() / 2:
         numbers = pc.replace_substring(pc.if_else(is_plain, texts, "nan"), ",", ".").cast(pa.float64())
-        named_date = any(word in names.name_key(title) for word in ("date", "datum"))
+        named_date = names.is_named(title, names.DATES)
         times = _from_numbers(texts, numbers.to_numpy(), named_date)
         if (
             named_date

@@ -14,8 +14,9 @@ from gqcli.errors import InputError
 from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids, total_rows
 from gqcli.io.read.columns.numbers import NumberColumn
 from gqcli.io.read.columns.reshaping import dated_by_name, stacked
-from gqcli.io.read.columns.roles import Field, Roles, TimeRole, find_roles
+from gqcli.io.read.columns.roles import Field, Picker, Roles, TimeRole, find_roles
 from gqcli.io.read.series.row_store import RowStore
+from gqcli.io.read.tables.cells import Kind
 from gqcli.io.read.tables.table import Batch, Table
 
 Key = tuple[int | None, str]
@@ -76,9 +77,9 @@ def _long_table(table: Table, layout: Layout, fields: list[Field], notes: Notes)
     if not (layout.time or layout.level or layout.net) and (long := stacked(table)):
         notes.detail(f"{table.name}: the dates are across the columns.")
         roles = find_roles(long, layout, fields)
-        if not roles.series and len(long.columns) > 2 and 0 not in roles.others.values():
-            roles = replace(roles, series=[0])
-        return long, roles
+        picker = Picker(long)
+        picker.take([*roles.time.columns, *roles.levels, *roles.others.values()])
+        return long, replace(roles, series=roles.series or (picker.of_kind(Kind.TEXT) or picker.free)[:1])
     roles = find_roles(table, layout, fields)
     if roles.series and not roles.time.parts and (dated := dated_by_name(table)):
         notes.detail("The dates are those in the names of the files.")

@@ -72,10 +72,16 @@ def column_kind(cells: Iterable[str]) -> Kind:
 
 
 def dates_across(cells: list[str]) -> list[int]:
-    """The columns of a row's dates, if three of them stand side by side among its first cells."""
-    if "ddd" not in "".join("d" if kind_of(cell) is Kind.DATE else " " for cell in cells[:50]):
+    """The columns of a row's dates, if three stand side by side among its first cells, and no number does."""
+
+    def kind(cell: str) -> Kind:
+        is_coded = re.fullmatch("(19|20)[0-9]{6}", cell.strip()) and is_date(cell)
+        return Kind.DATE if is_coded else kind_of(cell)
+
+    first = [kind(cell) for cell in cells[:50]]
+    if Kind.NUMBER in first or not any(first[at : at + 3] == [Kind.DATE] * 3 for at in range(len(first))):
         return []
-    return [at for at, cell in enumerate(cells) if kind_of(cell) is Kind.DATE]
+    return [at for at, cell in enumerate(cells) if kind(cell) is Kind.DATE]
 
 
 def has_numbers(table: Table) -> bool:

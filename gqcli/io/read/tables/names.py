@@ -21,6 +21,7 @@ TIME = _groups(
     "t day week month quarter year period step hour moment when dt ts epoch weekending asof kw woche monat "
     "(year|calendar)(week|month) (asof|snapshot|report|stock|count|inventory|posting)date datum fecha data",
 )
+DATES = _groups(".*(date|datum).* due eta liefertermin")
 PERIODS = _groups(
     "(year|calendar|cal|iso)?week(no|number)? kw (kalender)?woche", "(year|calendar)?month monat period"
 )
@@ -67,7 +68,10 @@ AMOUNT = _groups(
     "supply delivery inflow volume",
 )
 RECEIVED = _groups("QTY?(received|delivered|recd|rcvd)QTY? geliefert(emenge)?")
-STATUS = _groups(".*status state")
+RECEIVED_DATES = _groups(
+    "(received|delivered)(date|on|at)? date(received|delivered) actual(delivery|receipt).*"
+)
+STATUS = _groups("(po|(purchase)?order|doc|document|delivery|receipt|shipment)?(line|item)?(status|state)")
 CANCELLED = _groups("(is)?(cancell?ed|closed|deleted) deletionindicator storniert")
 
 
