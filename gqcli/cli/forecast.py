@@ -124,9 +124,9 @@ def _check_files(
 
 
 def _warn(result: "Forecast", answers: AnswerOptions, notes: Notes) -> None:
-    if answers.alert and result.rising:
-        message = "the level is already below the threshold, so --alert watches for a rise to it."
-        notes.warn(message, *result.rising)
+    if (answers.alert or answers.summary) and result.unwatched:
+        message = "it may run out, but it is already below the threshold, so p_reach is for a rise to it."
+        notes.warn(message, *result.unwatched)
     if answers.risk is not None and not (answers.summary or answers.alert or result.fans):
         notes.warn("--risk changes nothing without --summary, --alert, --plot or --chart.")
 

@@ -21,7 +21,7 @@ from gqcli.jobs.methods import Method
 from gqcli.jobs.rows import Column, Rows, time_column, to_frame
 from gqcli.jobs.running import Workers, run_job
 
-CHANCE, STEP, RISING = "watched chance", "watched step", "rising"
+CHANCE, STEP, UNWATCHED = "watched chance", "watched step", "unwatched"
 """Kept for each series beside its columns, for the order, the alert and the charts."""
 
 
@@ -31,8 +31,8 @@ class Forecast:
     series: int
     at_risk: list[str]
     """The series whose watched chance passes the risk, riskiest first."""
-    rising: list[str]
-    """The series that start below their threshold."""
+    unwatched: list[str]
+    """The series that may run out and yet are not at risk, since they start below their threshold."""
     fans: list[Fan]
 
 
@@ -65,7 +65,7 @@ class ForecastJob:
             rows=to_frame([answer.rows for answer in answers], by_risk if self.questions.summary else by_id),
             series=len(ids),
             at_risk=ids[by_risk[watch[CHANCE][by_risk] > self.questions.risk]].tolist(),
-            rising=ids[by_id[watch[RISING][by_id] > 0]].tolist(),
+            unwatched=ids[by_id[watch[UNWATCHED][by_id] > 0]].tolist(),
             fans=[fan_of(panel, self.method, self.feed.steps(panel), self.questions.risk) for panel in drawn],
         )
 
@@ -93,11 +93,11 @@ class ForecastJob:
         for name, values in steps.items():
             if name not in ("p_below", "p_reach") and not np.isfinite(values).all():
                 raise FloatingPointError(f"{name} is not finite")
+        if part.threshold is not None and self.method.threshold_is_floor:
+            steps["p_reach"][part.start <= part.threshold] = 1.0
         chances, risk = watched(steps), self.questions.risk
-        rising = (
-            np.zeros(len(part)) if part.threshold is None else np.where(part.start < part.threshold, 1.0, 0.0)
-        )
-        watch: Columns = {CHANCE: chances[:, -1], STEP: first_past(chances, risk), RISING: rising}
+        unwatched = 1.0 * (steps["p_empty"][:, -1] > risk) * (chances[:, -1] <= risk)
+        watch: Columns = {CHANCE: chances[:, -1], STEP: first_past(chances, risk), UNWATCHED: unwatched}
         return summary_columns(part, outlook, steps, risk) if self.questions.summary else steps, watch
 
     def _rows(self, block: Panel, at: Ints, horizon: int, values: Columns) -> Rows:

@@ -18,6 +18,7 @@ from gqcli.errors import UsageError
 from gqcli.forecasting import fitted
 from gqcli.forecasting.local.method import local_outlooks
 from gqcli.forecasting.outlook import Parts
+from gqcli.forecasting.starts import saved_panels, typed_panel
 from gqcli.forecasting.stores.supply import supply_outlooks
 from gqcli.io.model_file import read_model
 from gqcli.io.read.supply import read_supply
@@ -89,6 +90,9 @@ class Choice:
 class Method:
     """A way from a panel to its outlooks, and what it needs of the history."""
 
+    threshold_is_floor = False
+    """Whether a level that starts under its threshold has reached it, and is not watched for a rise."""
+
     def outlooks(self, panel: Panel, horizon: int, notes: Notes) -> Parts:
         raise NotImplementedError
 
@@ -129,6 +133,7 @@ class LocalMethod(Method):
 @dataclass(frozen=True)
 class SupplyMethod(LocalMethod):
     supply: Supply
+    threshold_is_floor = True
 
     def outlooks(self, panel: Panel, horizon: int, notes: Notes) -> Parts:
         return supply_outlooks(panel, horizon, notes, self.arrivals(panel, horizon, notes), self.seasons)
@@ -166,7 +171,7 @@ class ModelMethod(Method):
         return self.model.layout(layout)
 
     def without_history(self, layout: Layout) -> Iterator[Panel]:
-        return fitted.saved_panels(self.model, layout)
+        return saved_panels(self.model, layout)
 
     def only(self, ids: Sequence[str]) -> Method:
         return ModelMethod(self.model.select(ids))
@@ -185,4 +190,4 @@ class TypedMethod(Method):
         return layout
 
     def without_history(self, layout: Layout) -> Iterator[Panel]:
-        return iter([fitted.typed_panel(self.typed, layout)])
+        return iter([typed_panel(self.typed, layout)])

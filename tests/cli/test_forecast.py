@@ -82,6 +82,19 @@ def test_a_threshold_column_orders_the_summary(run):
     assert rows["p_reach"].isna().tolist() == [True, False, False]
 
 
+def test_an_item_already_under_its_safety_stock_alerts(run):
+    history = csv(falling(a=5000, b=400))
+    result = run("forecast", "--supply", "none", "--summary", "--threshold", 500, "--alert", stdin=history)
+    assert result.code == 3
+    assert result.rows[["series", "p_reach"]].to_numpy().tolist() == [["b", 1], ["a", 0]]
+    assert result.rows["reach_top_up"][0] == pytest.approx(100 + 150, abs=50)
+
+
+def test_a_level_watched_for_a_rise_warns_only_if_it_may_run_out(run):
+    assert "already below" in run("forecast", *NEAR, "--threshold", 100, "--alert").err
+    assert run("forecast", *FAR, "--threshold", 2000, "--alert").err == ""
+
+
 def test_a_delivery_ends_the_alert(run, tmp_path):
     orders = tmp_path / "orders.csv"
     orders.write_text("sku,date,quantity\na,2025-03-04,500\ntypo,2025-03-04,5\n")

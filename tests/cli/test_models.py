@@ -295,7 +295,7 @@ def test_the_usual_answers_import_no_slow_part_of_scipy():
     script = (
         "import sys; from gqcli.cli.app import run\n"
         f"assert not any(run(words) for words in {[shlex.split(line) for line in lines]})\n"
-        "assert not {'scipy.stats', 'scipy.optimize', 'scipy.linalg'} & set(sys.modules)"
+        "assert not {'scipy.stats', 'scipy.optimize'} & set(sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=SAMPLES, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -51,7 +51,7 @@ def _chart(fan: Fan, color: bool) -> str:
     )
     key = [
         "history, then the median and the 90% interval",
-        *(f"{name} {at:,.6g}" for name, at in drawn.items()),
+        *(f"{name} {at:,.12g}" for name, at in drawn.items()),
     ]
     marks = _marks(fan, first, last, width)
     key += [meaning for meaning in ("^ delivery", "! risk date") if meaning[0] in marks]
