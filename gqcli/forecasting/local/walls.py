@@ -20,6 +20,8 @@ BLUR = 0.42
 """The deviation of each component of the mixture, in normal scores."""
 OUTER = 2.0
 """The two outermost components are this much wider, to carry the far tails."""
+REACH = 2.0
+"""A level that reverts gets many tries at a wall. Its roughness grows by this times their logarithm."""
 PATHS = 512
 FIRM = 0.8
 """A floor less firm than this needs paths."""
@@ -42,7 +44,8 @@ def by_law(panel: Panel, fan: Fan) -> LawOutlook:
     core = _core_deviation(fan) ** 2
     stepwise = core[:, :1] * np.cumsum(fan.busy, axis=1)
     slack = SIEGMUND * np.sqrt(stepwise / np.arange(1, core.shape[1] + 1))
-    roughness = np.minimum(stepwise, core)
+    tries = np.maximum(divide(stepwise, core), 1)
+    roughness = np.minimum(stepwise, core * (1 + REACH * np.log(tries)))
     return LawOutlook(
         panel.start,
         fan.quantiles,

@@ -187,3 +187,13 @@ def test_an_opening_balance_in_other_units_is_forgotten():
 def test_one_step_in_a_short_history_is_not_magnified(before):
     level = np.where(np.arange(10) < before, 9.5, 5.5)
     assert np.abs(ask(level, 20)[0, :, 1] - 5.5).max() < 6
+
+
+def test_a_reverting_level_gets_many_tries_at_a_threshold():
+    shocks, level = noise(300, 530), np.zeros((300, 530))
+    for step in range(1, 530):
+        level[:, step] = 0.6 * level[:, step - 1] + shocks[:, step]
+    history, future = 100 + level[:, :500], 100 + level[:, 500:]
+    found = ask(history, 30, lambda outlook: outlook.p_reach(np.full(len(outlook.mean()), 97.5)))
+    above = history[:, -1] > 97.5
+    assert found[above, -1].mean() == pytest.approx((future[above] <= 97.5).any(axis=1).mean(), abs=0.12)
