@@ -125,6 +125,11 @@ def test_snapshots_take_their_dates_from_their_names(read, save):
     assert found.last == "2024-01-14"
 
 
+def test_a_history_in_row_order_ignores_the_date_in_its_name(read, save):
+    path = save("sku,level\n" + text(["a", level] for level in range(9)), "saved_2024-01-12.csv")
+    assert levels(read([path])) == {"a": [*range(9)]}
+
+
 def test_a_merged_id_counts_for_each_row_and_a_merged_amount_once(read, workbook):
     path = workbook(merged=["B2:B4", "B5:B7", "C5:C6"], Stock=[["date", "sku", "level"], *LONG])
     assert levels(read([path])) == LEVELS

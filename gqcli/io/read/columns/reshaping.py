@@ -13,6 +13,8 @@ from gqcli.io.read.tables.dates import is_date
 from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Table
 
 _DAY_IN_NAME = re.compile(r"(?<![0-9])((?:19|20)[0-9]{2})([-_.]?)([01][0-9])\2([0-3][0-9])")
+_SNAPSHOT_ROWS = 5
+"""The most rows that an id of a snapshot has on average, as for its bins or lots."""
 
 
 def stacked(table: Table) -> Table | None:
@@ -57,11 +59,15 @@ def stacked(table: Table) -> Table | None:
     return replace(table, columns=columns, sample=sample, batches=batches)
 
 
-def dated_by_name(table: Table) -> Table | None:
-    """With a date in its path, as in stock_2030-01-31.csv, the table with that `date` on every row."""
+def dated_by_name(table: Table, series: list[int]) -> Table | None:
+    """With a date in its path, as in stock_2030-01-31.csv, the table with that `date` on every row.
+
+    Not if each id has many rows: those are a history in row order, whenever it was saved.
+    """
     days = (f"{year}-{month}-{day}" for year, _, month, day in reversed(_DAY_IN_NAME.findall(table.name)))
     day, last = next(filter(is_date, days), None), len(table.columns)
-    if day is None:
+    ids = set(zip(*map(table.cells, series), strict=False))
+    if day is None or len(table.sample) > _SNAPSHOT_ROWS * len(ids):
         return None
 
     def batches(wanted: list[int]) -> Iterator[Batch]:

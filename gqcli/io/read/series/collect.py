@@ -81,7 +81,7 @@ def _long_table(table: Table, layout: Layout, fields: list[Field], notes: Notes)
         picker.take([*roles.time.columns, *roles.levels, *roles.others.values()])
         return long, replace(roles, series=roles.series or (picker.of_kind(Kind.TEXT) or picker.free)[:1])
     roles = find_roles(table, layout, fields)
-    if roles.series and not roles.time.parts and (dated := dated_by_name(table)):
+    if roles.series and not roles.time.parts and (dated := dated_by_name(table, roles.series)):
         notes.detail("The dates are those in the names of the files.")
         return dated, replace(roles, time=TimeRole((("", len(table.columns)),)))
     return table, roles
