@@ -87,7 +87,8 @@ def test_an_item_already_under_its_safety_stock_alerts(run):
     result = run("forecast", "--supply", "none", "--summary", "--threshold", 500, "--alert", stdin=history)
     assert result.code == 3
     assert result.rows[["series", "p_reach"]].to_numpy().tolist() == [["b", 1], ["a", 0]]
-    assert result.rows["reach_top_up"][0] == pytest.approx(100 + 150, abs=50)
+    short, demand = 100, 30 * 5
+    assert short + demand < result.rows["reach_top_up"][0] < short + 1.5 * demand
 
 
 def test_a_level_watched_for_a_rise_warns_only_if_it_may_run_out(run):
