@@ -24,7 +24,9 @@ def backtest(
     output: OutputOptions,
     history: HistoryOptions,
     dialect: DialectOptions,
-    drift: Annotated[float | None, typer.Option("--drift", help="The known drift, for mle.")] = None,
+    drift: Annotated[
+        float | None, typer.Option("--drift", metavar="D", help="The known drift, for mle.")
+    ] = None,
     fit: FitOptions,
 ) -> None:
     """Check on your own history how good the forecasts would have been.

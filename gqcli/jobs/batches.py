@@ -15,6 +15,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Generic, Protocol, TypeVar
 
+import numpy as np
+
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.errors import InputError, UsageError
@@ -63,6 +65,8 @@ class Done(Generic[Result]):
 
 def guarded(work: Callable[[Panel, Notes], Result | None], block: Panel) -> Done[Result]:
     """Work on a block. If that fails, halve it until the series at fault stand alone."""
+    # Freeing one large buffer makes glibc keep smaller ones, instead of paging in each temporary afresh.
+    np.empty(30 * 2**20, np.uint8)
     notes = Notes()
     try:
         result = work(block, notes)
@@ -94,13 +98,13 @@ def run_blocks(
         # Workers that were asked for start now, and import while the input is being read.
         pool = _Pool.start(job, jobs, finish, stack)
         for number, (block, in_sight) in enumerate(_with_sight(blocks)):
-            if pool is not None and in_sight and pool.takes(number, block):
+            if pool is not None and in_sight and pool.takes(number, block, in_sight):
                 continue
             began = time.perf_counter()
             finish(number, guarded(job, block))
             seconds_left = (time.perf_counter() - began) * in_sight / len(block)
             if jobs is None and seconds_left > WORTH_SHARING:
-                jobs = _cores()
+                jobs = cores()
                 pool = _Pool.start(job, jobs, finish, stack)
         if pool is not None:
             pool.collect(wait=True)
@@ -123,7 +127,7 @@ def _with_sight(blocks: Iterable[Panel]) -> Iterator[tuple[Panel, int]]:
         yield ahead.popleft(), sum(map(len, ahead))
 
 
-def _cores() -> int:
+def cores() -> int:
     from joblib import cpu_count
 
     return cpu_count()
@@ -148,7 +152,7 @@ class _Pool:
         from joblib.externals.loky import ProcessPoolExecutor
         from threadpoolctl import threadpool_limits
 
-        workers = max(1, min(jobs, _cores()) - 1)
+        workers = max(1, min(jobs, cores()) - 1)
         executor = ProcessPoolExecutor(
             workers, timeout=IDLE_SECONDS, initializer=_set_up_worker, initargs=(os.getpid(),)
         )
@@ -157,9 +161,10 @@ class _Pool:
         executor.submit(callable, type(job))  # Any task starts the workers; this one has them import.
         return cls(executor, job, QUEUED * workers, finish)
 
-    def takes(self, number: int, block: Panel) -> bool:
+    def takes(self, number: int, block: Panel, in_sight: int) -> bool:
+        """Near the end, workers get no more than they can finish while this process does the rest."""
         self.collect(wait=False)
-        if len(self.flying) < self.room:
+        if len(self.flying) < min(self.room, self.room // QUEUED * in_sight / len(block)):
             with suppress(BrokenExecutor):
                 self.flying[self.executor.submit(guarded, self.job.only(block), block)] = number, block
                 return True

@@ -15,7 +15,7 @@ from gqcli.errors import UsageError
 from gqcli.io.read.history import open_history
 from gqcli.jobs.methods import Method
 
-BLOCK_STEPS = 10_000
+BLOCK_STEPS = 15_000
 """Series x horizon in one block, so that a long horizon takes no more memory than a short one."""
 OVERFULL = 1.1
 """A last level up to this many times the capacity is read as full. Past it, the capacity is wrong."""

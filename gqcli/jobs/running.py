@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
 from gqcli.io.write.notes import nothing_left
-from gqcli.jobs.batches import Job, Progress, Result, run_blocks
+from gqcli.jobs.batches import Job, Progress, Result, cores, run_blocks
+
+LARGE_BYTES = 100 * 2**20
+"""Files this large repay workers that start while they are read."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,8 @@ class Workers:
 def run_job(job: Job[Result], sources: Sequence[Any], workers: Workers, notes: Notes) -> list[Result]:
     """The results of all blocks, in order. It is an error if every series fails."""
     if workers.cluster is None:
-        done = run_blocks(job, job.blocks(sources, notes), workers.jobs, workers.progress)
+        jobs = workers.jobs or (cores() if _bytes(sources) > LARGE_BYTES else None)
+        done = run_blocks(job, job.blocks(sources, notes), jobs, workers.progress)
     else:
         from gqcli.jobs.cluster import run_on_cluster
 
@@ -37,3 +42,8 @@ def run_job(job: Job[Result], sources: Sequence[Any], workers: Workers, notes: N
     if not done.results:
         raise nothing_left(notes)
     return done.results
+
+
+def _bytes(sources: Sequence[Any]) -> int:
+    paths = [Path(source) for source in sources if isinstance(source, str | Path)]
+    return sum(path.stat().st_size for path in paths if path.is_file())

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
@@ -14,7 +15,7 @@ import pyarrow.compute as pc
 from gqcli.arrays import Floats
 from gqcli.io.write.text import printable
 
-SLICE = 50_000
+SLICE = 25_000
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
@@ -59,12 +60,20 @@ def _json_text(text: str) -> str:
 
 
 def _lines(rows: pd.DataFrame, syntax: Syntax, prefixes: list[str], end: str) -> Iterator[memoryview]:
-    for first in range(0, len(rows), SLICE):
+    def spelled(first: int) -> memoryview:
         pieces: list[Any] = []
         for prefix, (_, column) in zip(prefixes, rows.iloc[first : first + SLICE].items(), strict=True):
             pieces += [prefix, _cells(column, syntax).fill_null(syntax.missing)]
         lines = pc.binary_join_element_wise(*pieces, end, "")
-        yield memoryview(lines.buffers()[2])[: pc.sum(pc.binary_length(lines)).as_py()]
+        return memoryview(lines.buffers()[2])[: pc.sum(pc.binary_length(lines)).as_py()]
+
+    # Arrow frees the interpreter, so a thread spells every second slice.
+    with ThreadPoolExecutor(1) as helper:
+        for first in range(0, len(rows), 2 * SLICE):
+            following = helper.submit(spelled, first + SLICE) if first + SLICE < len(rows) else None
+            yield spelled(first)
+            if following:
+                yield following.result()
 
 
 def _cells(column: pd.Series, syntax: Syntax) -> pa.Array:
