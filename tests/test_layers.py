@@ -1,6 +1,8 @@
 """Imports point one way: cli -> jobs -> io, forecasting -> data -> core."""
 
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -48,3 +50,8 @@ def test_imports_point_down(layer):
         if name[0] in NOT_IN[layer] or (name[0] == "gqcli" and name[1] not in allowed)
     ]
     assert not wrong
+
+
+def test_a_worker_process_needs_neither_pandas_nor_arrow():
+    script = "import sys, gqcli.jobs.forecast; print(*{'pandas', 'pyarrow'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""

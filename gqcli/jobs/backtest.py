@@ -26,8 +26,9 @@ from gqcli.forecasting.origins import FEWEST_LEVELS, Origins, spread_origins
 from gqcli.forecasting.walks import random_walk, seasonal_walk
 from gqcli.jobs.batches import guarded
 from gqcli.jobs.feed import Feed, under_capacity
+from gqcli.jobs.frames import to_frame
 from gqcli.jobs.methods import Choice, LocalMethod, Method, MleMethod
-from gqcli.jobs.rows import Labels, Rows, to_frame
+from gqcli.jobs.rows import Labels, Rows
 from gqcli.jobs.running import Workers, run_job
 
 STACKED_CELLS = 1_000_000

@@ -12,7 +12,6 @@ from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.errors import UsageError
-from gqcli.io.read.history import open_history
 from gqcli.jobs.methods import Method
 
 BLOCK_STEPS = 15_000
@@ -55,6 +54,8 @@ class Feed:
 
     def _panels(self, sources: Sequence[Any], method: Method, notes: Notes) -> tuple[Iterator[Panel], int]:
         if sources:
+            from gqcli.io.read.history import open_history
+
             history = open_history(sources, method.layout(self.layout), self.dialect, notes)
             return history.panels(notes, alone=False, **method.reading()), len(history.ids)
         panels = list(method.without_history(self.layout))

@@ -1,11 +1,13 @@
-"""`forecast`: blocks of series in, rows in order out."""
+"""`forecast`: blocks of series in, rows in order out.
+
+Worker processes import this, so pandas and the readers, which only the main one needs, are imported late.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from gqcli.arrays import Floats, Ints
 from gqcli.data.fan import Fan
@@ -18,8 +20,11 @@ from gqcli.forecasting.summary import first_past, riskiest_first, summary_column
 from gqcli.jobs.fans import FANS, fan_of
 from gqcli.jobs.feed import Feed, under_capacity
 from gqcli.jobs.methods import Method
-from gqcli.jobs.rows import Column, Rows, time_column, to_frame
+from gqcli.jobs.rows import Column, Rows, time_column
 from gqcli.jobs.running import Workers, run_job
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 CHANCE, STEP, UNWATCHED = "watched chance", "watched step", "unwatched"
 """Kept for each series beside its columns, for the order, the alert and the charts."""
@@ -27,7 +32,7 @@ CHANCE, STEP, UNWATCHED = "watched chance", "watched step", "unwatched"
 
 @dataclass(frozen=True)
 class Forecast:
-    rows: pd.DataFrame
+    rows: "pd.DataFrame"
     series: int
     at_risk: list[str]
     """The series whose watched chance passes the risk, riskiest first."""
@@ -53,6 +58,8 @@ class ForecastJob:
     draws: bool = False
 
     def run(self, sources: Sequence[Any], workers: Workers, notes: Notes) -> Forecast:
+        from gqcli.jobs.frames import to_frame
+
         answers = run_job(self, sources, workers, notes)
         ids = np.concatenate([answer.rows.ids for answer in answers])
         self.method.warn_of_unused([*ids, *notes.failures], notes)

@@ -21,7 +21,6 @@ from gqcli.forecasting.outlook import Parts
 from gqcli.forecasting.starts import saved_panels, typed_panel
 from gqcli.forecasting.stores.supply import supply_outlooks
 from gqcli.io.model_file import read_model
-from gqcli.io.read.supply import read_supply
 
 NONE = "none"
 """The word that turns --season or --supply off."""
@@ -84,6 +83,8 @@ class Choice:
             return LocalMethod(self.seasons)
         if self.has_no_supply:
             return SupplyMethod(self.seasons, Supply())
+        from gqcli.io.read.supply import read_supply
+
         return SupplyMethod(self.seasons, read_supply(self.supply, layout, dialect, notes))
 
 

@@ -21,8 +21,9 @@ from gqcli.forecasting.path_outlook import PathOutlook
 from gqcli.forecasting.stores.detect import is_refilled
 from gqcli.io.write.notes import nothing_left
 from gqcli.jobs.feed import Feed, under_capacity
+from gqcli.jobs.frames import to_frame
 from gqcli.jobs.methods import LocalMethod, Method
-from gqcli.jobs.rows import Column, Labels, Rows, time_column, to_frame
+from gqcli.jobs.rows import Column, Labels, Rows, time_column
 
 PIECES = 500_000_000
 """The most pieces of steps in one run, where a narrow capacity has each step cut up."""
