@@ -17,7 +17,7 @@ MOMENTUM = 1 + SCALES.index(9)
 HARMONICS = 10
 LONG, CLIP = 30, 4.0
 """Among a few long cycles one flood would pass for a season, so changes are clipped to find them."""
-DRIVER_SCALES = (1, 9)
+DRIVER_SCALES = (1, 27)
 """Of the exponential averages of each flow and covariate."""
 CONSTANT_PENALTY, DRIVER_PENALTY = 2.0, 0.4
 
