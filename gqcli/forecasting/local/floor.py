@@ -17,8 +17,11 @@ JUDGED_AT = {1: 3, 10: 0}
 """The horizons of the past forecasts that are checked, each with the power of its chance that weighs one:
 over one step only the near certainties tell."""
 BENEFIT = 0.3
-"""The number of stock-outs credited to every series, so that without evidence the floor is firm."""
-NEARLY_FIRM = 0.97
+"""The number of stock-outs credited to every series, so that no floor is taken as out of reach."""
+FIRM = 0.8
+"""A floor that is less firm than this needs proof, and paths to carry it."""
+PROOF = 1.0
+"""A log-likelihood ratio."""
 LOGISTIC = 1.4
 """The slope of the logistic law whose mean absolute value is 1."""
 
@@ -53,10 +56,20 @@ def judge_floor(moves: Moves, trials: Trials, errors: Singles) -> Floor:
     expected = chance * weight
     touches = np.cumsum(_touched(moves), axis=1, dtype=np.int32)
     came = ((touches[:, trials.ends] > touches[:, trials.origins]) * weight).sum(axis=1)
-    firmness = np.minimum((came + BENEFIT) / (expected.sum(axis=1) + BENEFIT), 1)
-    firmness[(firmness > NEARLY_FIRM) | (moves.unit[:, 0] == 0)] = 1
+    firmness = _firmness(came.astype(float), expected.sum(axis=1, dtype=float))
+    firmness[moves.unit[:, 0] == 0] = 1
     stopped = average(np.minimum(start, end), expected * (end > 0)) * moves.unit
-    return Floor(firmness.astype(float), stopped[:, 0])
+    return Floor(firmness, stopped[:, 0])
+
+
+def _firmness(came: Floats, due: Floats) -> Floats:
+    """Their ratio, but no less than FIRM unless a Poisson likelihood rules out a firm floor.
+
+    A lucky escape or two proves nothing.
+    """
+    share = np.minimum((came + BENEFIT) / (due + BENEFIT), 1)
+    evidence = came * np.log(share) + due * (1 - share)
+    return np.where(evidence > PROOF, share, np.maximum(share, FIRM))
 
 
 def _touched(moves: Moves) -> Mask:

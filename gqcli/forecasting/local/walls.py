@@ -9,7 +9,7 @@ from gqcli.arrays import Floats, Mask, Singles
 from gqcli.data.panel import Panel
 from gqcli.forecasting.law_outlook import LawOutlook
 from gqcli.forecasting.local.fan import Fan
-from gqcli.forecasting.local.floor import Floor
+from gqcli.forecasting.local.floor import FIRM, Floor
 from gqcli.forecasting.local.scores import MIDDLE, SCORES, SPACING
 from gqcli.forecasting.path_outlook import PathOutlook
 from gqcli.forecasting.rowwise import divide, evenly
@@ -23,10 +23,8 @@ OUTER = 2.0
 REACH = 2.0
 """A level that reverts gets many tries at a wall. Its roughness grows by this times their logarithm."""
 PATHS = 512
-FIRM = 0.8
-"""A floor less firm than this needs paths."""
 SWING = 0.3
-"""So does a seasonal drift over this share of a step, on a series that has stood at a wall."""
+"""A seasonal drift over this share of a step needs paths, on a series that has stood at a wall."""
 
 
 def _weights() -> Floats:

@@ -197,3 +197,10 @@ def test_a_reverting_level_gets_many_tries_at_a_threshold():
     found = ask(history, 30, lambda outlook: outlook.p_reach(np.full(len(outlook.mean()), 97.5)))
     above = history[:, -1] > 97.5
     assert found[above, -1].mean() == pytest.approx((future[above] <= 97.5).any(axis=1).mean(), abs=0.12)
+
+
+def test_a_lucky_escape_is_not_taken_for_a_soft_floor():
+    level = 15 + np.cumsum(noise(5000, 200), axis=1)
+    level = level[(level.min(axis=1) > 0) & (level[:, -1] < 6)]
+    truth = (level[:, -1:] + np.cumsum(noise(2000, 14, seed=1), axis=1).min(axis=1) <= 0).mean()
+    assert ask(level, 14, p_empty)[:, -1].mean() == pytest.approx(truth, rel=0.3)
