@@ -14,11 +14,18 @@ class MethodName(StrEnum):
     mle = "mle"
 
 
+Horizon = Annotated[
+    str, typer.Option("--horizon", metavar="H", help="Steps (30), a duration (6h, 30d, 8w) or a date.")
+]
+Season = Annotated[
+    list[str] | None,
+    typer.Option("--season", metavar="P", help="Periods in steps, or none. Default: the calendar's."),
+]
+
+
 @dataclass(frozen=True)
 class ForecastOptions:
-    horizon: Annotated[
-        str, typer.Option("--horizon", metavar="H", help="Steps (30), a duration (6h, 30d, 8w) or a date.")
-    ] = "30"
+    horizon: Horizon = "30"
     quantiles: Annotated[
         list[str] | None, typer.Option("--quantiles", metavar="P", help="Chances, such as 0.1,0.5,0.9.")
     ] = None
@@ -28,10 +35,7 @@ class ForecastOptions:
             "--method", help="local fits each horizon to the history; mle uses the estimates of fit."
         ),
     ] = None
-    season: Annotated[
-        list[str] | None,
-        typer.Option("--season", metavar="P", help="Periods in steps, or none. Default: the calendar's."),
-    ] = None
+    season: Season = None
     capacity: Annotated[
         str | None,
         typer.Option("--capacity", metavar="C", help="A number or a column: the level never passes it."),

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gqcli.cli.forecast_options import MethodName
+from gqcli.cli.forecast_options import Horizon, MethodName, Season
 from gqcli.cli.process_options import FitOptions, ProcessOptions
 from gqcli.cli.reading import DialectOptions, Files, HistoryOptions, sources
 from gqcli.cli.sweeping import whole
@@ -17,9 +17,7 @@ from gqcli.errors import UsageError
 
 @dataclass(frozen=True)
 class PathOptions:
-    horizon: Annotated[
-        str, typer.Option("--horizon", metavar="H", help="Steps (30), a duration (6h, 30d, 8w) or a date.")
-    ] = "30"
+    horizon: Horizon = "30"
     paths: Annotated[
         int, typer.Option("--paths", metavar="N", parser=whole, help="Paths for each series.")
     ] = 1
@@ -32,10 +30,7 @@ class PathOptions:
     method: Annotated[
         MethodName | None, typer.Option("--method", help="How a history is fitted, as in forecast.")
     ] = None
-    season: Annotated[
-        list[str] | None,
-        typer.Option("--season", metavar="P", help="Periods in steps, or none, as in forecast."),
-    ] = None
+    season: Season = None
     summary: Annotated[
         bool, typer.Option("--summary", help="Write forecast's columns, counted from the paths.")
     ] = False
