@@ -122,7 +122,8 @@ def _held_back(panel: Panel, level: Floats, change: Singles, weight: Singles, un
     Mills' ratio.
     """
     held = np.zeros_like(change)
-    side = (level >= panel.ceiling[:, None]).astype(np.int8) - (level <= 0)
+    # A level above today's capacity had another one, and was not held back.
+    side = (np.abs(level / panel.ceiling[:, None] - 1) < 1e-9).astype(np.int8) - (level <= 0)
     rows = np.flatnonzero(side.any(axis=1) & (unit[:, 0] > 0))
     if rows.size:
         size = np.abs(change[rows])

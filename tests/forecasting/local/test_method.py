@@ -204,3 +204,8 @@ def test_a_lucky_escape_is_not_taken_for_a_soft_floor():
     level = level[(level.min(axis=1) > 0) & (level[:, -1] < 6)]
     truth = (level[:, -1:] + np.cumsum(noise(2000, 14, seed=1), axis=1).min(axis=1) <= 0).mean()
     assert ask(level, 14, p_empty)[:, -1].mean() == pytest.approx(truth, rel=0.3)
+
+
+def test_levels_above_a_lowered_capacity_are_not_read_as_spills():
+    level = np.r_[np.full(200, 1100.0), np.linspace(1100, 500, 100)] + np.cumsum(noise(300))
+    np.testing.assert_allclose(ask(level, 10, capacity=np.array([800.0])), ask(level, 10), rtol=1e-6)
