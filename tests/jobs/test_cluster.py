@@ -44,7 +44,7 @@ def test_workers_read_the_parts_and_join_a_split_series(run, cluster, tmp_path, 
     TABLE[400:1000].to_parquet(tmp_path / "b.parquet")
     TABLE[1000:].to_parquet(tmp_path / "c.parquet")
     local = run("forecast", tmp_path)
-    monkeypatch.delattr(feed, "open_history")  # This process can no longer read a history.
+    monkeypatch.delattr("gqcli.io.read.history.open_history")  # This process can no longer read a history.
     remote = run("forecast", tmp_path, "--cluster", cluster.scheduler_address, "--verbose")
     assert_same(remote, local)
     assert '"b.parquet", "c.parquet" share series' in remote.err
