@@ -24,6 +24,8 @@ class Fan:
     """The amount due at steps 1, 2, ..."""
     capacity: float | None
     threshold: float | None
+    rising: bool
+    """Whether the level is watched for a rise to the threshold."""
     chance: float
     """Of reaching the threshold by the horizon, or of running out if there is none."""
     risk: float
@@ -61,9 +63,7 @@ class Fan:
         """The risk, in a line."""
         event = "running out"
         if self.threshold is not None:
-            event = (
-                f"{'rising' if self.history[-1] < self.threshold else 'falling'} to {self.threshold:,.10g}"
-            )
+            event = f"{'rising' if self.rising else 'falling'} to {self.threshold:,.10g}"
         chance = (
             "under 1%" if self.chance < 0.01 else "over 99%" if self.chance > 0.99 else f"{self.chance:.0%}"
         )

@@ -6,7 +6,7 @@ from gqcli.arrays import Floats
 from gqcli.data.fan import CHANCES, Fan
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
-from gqcli.forecasting.columns import Questions, step_columns
+from gqcli.forecasting.columns import Questions
 from gqcli.forecasting.summary import first_past, watched
 from gqcli.jobs.methods import Method
 
@@ -18,12 +18,13 @@ HISTORY_PER_STEP = 3
 def fan_of(series: Panel, method: Method, horizon: int, risk: float) -> Fan:
     """Forecast a panel of one again. Its numbers do not depend on its company, so they are the rows'."""
     _, outlook = next(method.outlooks(series, horizon, Notes()))
-    steps = step_columns(outlook, Questions(CHANCES), series.threshold)
+    steps = method.columns(series, outlook, Questions(CHANCES))
     bands = np.column_stack([np.append(series.start, steps[f"q{chance}"]) for chance in CHANCES])
     history = _recent(series, HISTORY_PER_STEP * max(horizon, 10))
     times = series.clock.text(series.clock.shift(series.last, np.arange(1 - len(history), horizon + 1)))
     chances = watched(steps)
     risk_step = first_past(chances, risk)[0]
+    threshold = _wall(series.threshold)
     return Fan(
         series=series.ids[0],
         history=history,
@@ -34,7 +35,8 @@ def fan_of(series: Panel, method: Method, horizon: int, risk: float) -> Fan:
         ],
         deliveries=method.arrivals(series, horizon, Notes())[0],
         capacity=_wall(series.capacity),
-        threshold=_wall(series.threshold),
+        threshold=threshold,
+        rising=threshold is not None and history[-1] < threshold and not method.threshold_is_floor,
         chance=float(chances[0, -1]),
         risk=risk,
         risk_step=None if np.isnan(risk_step) else int(risk_step),

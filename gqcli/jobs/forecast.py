@@ -14,7 +14,7 @@ from gqcli.data.fan import Fan
 from gqcli.data.notes import Notes
 from gqcli.data.order import rows_order
 from gqcli.data.panel import Panel
-from gqcli.forecasting.columns import Columns, Questions, step_columns
+from gqcli.forecasting.columns import Columns, Questions
 from gqcli.forecasting.outlook import Outlook
 from gqcli.forecasting.summary import first_past, riskiest_first, summary_columns, watched
 from gqcli.jobs.fans import FANS, fan_of
@@ -96,12 +96,10 @@ class ForecastJob:
         return Answered(rows, watch, [sound.select(sound.ids == name) for name in riskiest])
 
     def _ask(self, part: Panel, outlook: Outlook) -> tuple[Columns, Columns]:
-        steps = step_columns(outlook, self.questions, part.threshold, part.capacity)
+        steps = self.method.columns(part, outlook, self.questions)
         for name, values in steps.items():
             if name not in ("p_below", "p_reach") and not np.isfinite(values).all():
                 raise FloatingPointError(f"{name} is not finite")
-        if part.threshold is not None and self.method.threshold_is_floor:
-            steps["p_reach"][part.start <= part.threshold] = 1.0
         chances, risk = watched(steps), self.questions.risk
         unwatched = 1.0 * (steps["p_empty"][:, -1] > risk) * (chances[:, -1] <= risk)
         watch: Columns = {CHANCE: chances[:, -1], STEP: first_past(chances, risk), UNWATCHED: unwatched}

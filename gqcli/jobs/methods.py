@@ -16,8 +16,9 @@ from gqcli.data.panel import Panel
 from gqcli.data.supply import Supply
 from gqcli.errors import UsageError
 from gqcli.forecasting import fitted
+from gqcli.forecasting.columns import Columns, Questions, step_columns
 from gqcli.forecasting.local.method import local_outlooks
-from gqcli.forecasting.outlook import Parts
+from gqcli.forecasting.outlook import Outlook, Parts
 from gqcli.forecasting.starts import saved_panels, typed_panel
 from gqcli.forecasting.stores.supply import supply_outlooks
 from gqcli.io.model_file import read_model
@@ -96,6 +97,13 @@ class Method:
 
     def outlooks(self, panel: Panel, horizon: int, notes: Notes) -> Parts:
         raise NotImplementedError
+
+    def columns(self, part: Panel, outlook: Outlook, questions: Questions) -> Columns:
+        """The step columns of one of its outlooks, for the rows and the charts alike."""
+        steps = step_columns(outlook, questions, part.threshold, part.capacity)
+        if part.threshold is not None and self.threshold_is_floor:
+            steps["p_reach"][part.start <= part.threshold] = 1.0
+        return steps
 
     def reading(self) -> dict[str, Any]:
         """The reader's options. The closed forms take each sample at its true time."""

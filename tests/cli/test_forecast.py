@@ -91,6 +91,13 @@ def test_an_item_already_under_its_safety_stock_alerts(run):
     assert short + demand < result.rows["reach_top_up"][0] < short + 1.5 * demand
 
 
+def test_the_chart_reads_a_threshold_as_the_rows_do(run):
+    options = ["--threshold", 500, "--chart"]
+    history = csv(falling(b=400))
+    assert "falling to 500: over 99%" in run("forecast", "--supply", "none", *options, stdin=history).err
+    assert "rising to 500: under 1%" in run("forecast", *options, stdin=history).err
+
+
 def test_a_level_watched_for_a_rise_warns_only_if_it_may_run_out(run):
     assert "already below" in run("forecast", *NEAR, "--threshold", 100, "--alert").err
     assert run("forecast", *FAR, "--threshold", 2000, "--alert").err == ""
