@@ -58,6 +58,10 @@ class Panel:
         """Which series hold whole numbers only."""
         return np.count_nonzero(np.abs(self.level - np.rint(self.level)) > 0, axis=1) == 0
 
+    def periods(self, seasons: tuple[float, ...] | None) -> tuple[float, ...]:
+        """The seasonal periods to try: those asked for, or with None the calendar's."""
+        return self.clock.periods if seasons is None else seasons
+
     def select(self, rows: Mask | Ints | slice) -> "Panel":
         """Some of the series."""
         return replace(

@@ -18,6 +18,7 @@ from gqcli.core.queue.expectations import level_and_lost
 from gqcli.core.queue.law import FINE_NODES
 from gqcli.core.queue.mixture import BLOCK, Mixture, blend
 from gqcli.core.queue.tails import LEAST_SPREAD, NOTHING, Terms, touching
+from gqcli.forecasting.rowwise import evenly
 
 _IN_REACH = 1e-4
 _MOST_PIECES = 64
@@ -144,7 +145,7 @@ class Approach:
 
     def _walk(self) -> Iterator[tuple[Floats, Floats]]:
         """After each step, (series x paths): the overshoot so far, and the deepest fall of the net input."""
-        ranks = (np.arange(self._paths) + 0.5) / self._paths
+        ranks = evenly(self._paths)
         counts = np.bincount(
             np.searchsorted(np.cumsum(self.weights)[:-1], ranks), minlength=len(self.weights)
         )

@@ -111,7 +111,7 @@ class BacktestJob:
                     notes.detail(f"mle gave no forecast at some origins: {reason}")
                 else:
                     notes.warn(f"{name} gave no forecast at some origins: {reason}", *reasons.failures)
-        periods = block.clock.periods if self.seasons is None else self.seasons
+        periods = block.periods(self.seasons)
         walks = {
             BASELINE: random_walk(past, horizon),
             SEASONAL: seasonal_walk(past, horizon, round(min(periods, default=1))),

@@ -86,11 +86,10 @@ class Simulation:
                     notes.warn("its paths are smooth, and do not show its deliveries.", *part.ids[refilled])
                 alpha, beta, drift = outlook.parameters()
                 variance = steps * np.maximum(alpha - beta * steps, 0.0)
-                part = part.latest(1)
+                part, ceiling = part.latest(1), part.ceiling
                 for row in range(len(part)):
-                    capacity = np.inf if part.capacity is None else part.capacity[row]
                     laws = drift[row] * steps, variance[row], alpha[row] * steps
-                    yield part.select(slice(row, row + 1)), Sampler(part.start[row], *laws, capacity)
+                    yield part.select(slice(row, row + 1)), Sampler(part.start[row], *laws, ceiling[row])
 
     def _draw(self, sampler: Sampler, stream: list[int], names: Sequence[str]) -> dict[str, Floats]:
         """Those fields of all the paths, as (steps x paths), with a first row for time 0."""

@@ -27,7 +27,7 @@ def local_outlooks(
     if refilled.any():
         yield from refill_outlooks(panel.select(refilled), horizon, seasons, notes)
     if not refilled.all():
-        periods = tuple(sorted(panel.clock.periods if seasons is None else seasons))
+        periods = tuple(sorted(panel.periods(seasons)))
         yield from flowing_outlooks(panel.select(~refilled), horizon, periods)
 
 

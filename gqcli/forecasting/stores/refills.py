@@ -26,7 +26,7 @@ def refill_outlooks(panel: Panel, horizon: int, seasons: tuple[float, ...] | Non
 
     `seasons` are the periods of demand; None takes the calendar's.
     """
-    periods = panel.clock.periods if seasons is None else seasons
+    periods = panel.periods(seasons)
     week = next((round(period) for period in panel.clock.periods if period in (5, 6, 7, 24)), 1)
     for _, block in by_width(panel, LONGEST, horizon):
         notes.hint(HINT, *block.ids)

@@ -21,7 +21,7 @@ def supply_outlooks(
     panel: Panel, horizon: int, notes: Notes, arrivals: Floats, seasons: tuple[float, ...] | None = None
 ) -> Parts:
     """`arrivals` are (series x horizon) amounts. A delivery serves the demand of its own step onwards."""
-    periods = panel.clock.periods if seasons is None else seasons
+    periods = panel.periods(seasons)
     draws = demand_draws(horizon, PATHS)
     for members, block in by_width(panel, LONGEST, horizon):
         ledger = Ledger.read(block)
