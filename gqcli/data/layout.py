@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+CELLS = "cells"
+"""In place of a column's name: the cells under the dates that run across a table."""
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -29,3 +32,15 @@ class Layout:
     duplicates: str | None = None
     capacity: str | None = None
     threshold: str | None = None
+    demand: str | None = None
+    """A column of amounts sold, or `CELLS`."""
+    in_stock: str | None = None
+    backorders: bool = False
+    """Whether a level may be negative."""
+    pool: str | None = None
+    """A column that gives each series the name of its pool."""
+    movement: str | None = None
+    issues: tuple[str, ...] = ()
+    receipts: tuple[str, ...] = ()
+    """Like `issues`, each is COL=VALUE,VALUE."""
+    max_age: str | None = None

@@ -15,8 +15,10 @@ from gqcli.data.clock import Clock, Times
 class Panel:
     """Histories as (series x time) arrays, each ending in the last column at its own `last` time.
 
-    NaN marks a gap, and pads a short series on the left. A level is never negative, and the last
-    one of each series is known. Flows are amounts during the step that ends at their column.
+    NaN marks a gap, and pads a short series on the left. A level is negative only under
+    --backorders. The last one of each series is known, unless the history is of sales alone: then
+    `level` is NaN but for its last column, which has what is on hand if that is known. Flows and
+    demand are amounts during the step that ends at their column.
     """
 
     ids: NDArray[np.object_]
@@ -34,6 +36,14 @@ class Panel:
     """One for each series; infinite where a series has none."""
     threshold: Floats | None = None
     """One for each series; NaN where a series has none."""
+    demand: Floats | None = None
+    """Sales less returns, so it may be negative. Zero in a step with no row; NaN before the first."""
+    in_stock: Floats | None = None
+    """1; 0 in a step when the item ran out; NaN where that is unknown."""
+    pools: NDArray[np.object_] | None = None
+    """One label for each series; blank where a series has none."""
+    on_hand: Floats | None = None
+    """One for each series: today's level from outside the history; NaN where there is none."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -41,7 +51,8 @@ class Panel:
     @property
     def start(self) -> Floats:
         """The level that a forecast starts from."""
-        return self.level[:, -1]
+        last = self.level[:, -1]
+        return last if self.on_hand is None else np.where(np.isnan(self.on_hand), last, self.on_hand)
 
     @property
     def ceiling(self) -> Floats:
@@ -50,13 +61,17 @@ class Panel:
 
     @property
     def spans(self) -> Ints:
-        """The number of columns from each series' first level to its last."""
-        return self.level.shape[1] - np.isfinite(self.level).argmax(axis=1)
+        """The number of columns from each series' first level or demand to its last."""
+        known = np.isfinite(self.level)
+        if self.demand is not None:
+            known |= np.isfinite(self.demand)
+        return self.level.shape[1] - known.argmax(axis=1)
 
     @property
     def whole(self) -> Mask:
         """Which series hold whole numbers only."""
-        return np.count_nonzero(np.abs(self.level - np.rint(self.level)) > 0, axis=1) == 0
+        amounts = [self.level, self.start[:, None], *([] if self.demand is None else [self.demand])]
+        return ~np.any([(np.abs(values - np.rint(values)) > 0).any(axis=1) for values in amounts], axis=0)
 
     def periods(self, seasons: tuple[float, ...] | None) -> tuple[float, ...]:
         """The seasonal periods to try: those asked for, or with None the calendar's."""
@@ -70,6 +85,8 @@ class Panel:
             last=self.last[rows],
             capacity=_maybe(lambda values: values[rows], self.capacity),
             threshold=_maybe(lambda values: values[rows], self.threshold),
+            pools=None if self.pools is None else self.pools[rows],
+            on_hand=_maybe(lambda values: values[rows], self.on_hand),
         )
 
     def latest(self, width: int) -> "Panel":
@@ -87,6 +104,8 @@ class Panel:
             covariates={name: change(values) for name, values in self.covariates.items()},
             net=_maybe(change, self.net),
             times=_maybe(change, self.times),
+            demand=_maybe(change, self.demand),
+            in_stock=_maybe(change, self.in_stock),
         )
 
 

@@ -31,7 +31,7 @@ class Origins:
         chosen = panel.select(self.rows)
         back = self.columns + 1 - panel.level.shape[1]
         cut = chosen.with_columns(lambda values: _gather(values, seen))
-        return replace(cut, last=panel.clock.shift(chosen.last, back))
+        return replace(cut, last=panel.clock.shift(chosen.last, back), on_hand=None)
 
     def future(self, panel: Panel, horizon: int) -> Floats:
         """(origins x horizon): the levels that followed."""
