@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from gqcli.errors import InputError, UsageError
+from gqcli.io.read.tables.cells import Kind, kind_of
 
 
 def table(cells, delimiter=",", header="level"):
@@ -33,6 +34,29 @@ def table(cells, delimiter=",", header="level"):
 def test_numbers(read, cells, values, delimiter):
     found = read(table(cells, delimiter))
     assert (found.level, found.warned) == (values, "")
+
+
+@pytest.mark.parametrize(
+    ("cells", "values"),
+    [
+        (["10-", "7", "3 -", "2\u2212"], [-10, 7, -3, -2]),
+        (["1.234,5-", "1.000", "2.000-"], [-1234.5, 1000, -2000]),
+        (["(1,234.50)", "7", "( 3 )", "- 4"], [-1234.5, 7, -3, -4]),
+        (["($5)", "$(6)", "$ (7.5)", "-$8", "$9-"], [-5, -6, -7.5, -8, -9]),
+        (["(5 kg)", "(6) kg", "7- kg", "8 kg-", "9 kg"], [-5, -6, -7, -8, 9]),
+        (["1e-3", "(2e-3)"], [0.001, -0.002]),
+    ],
+)
+def test_brackets_and_a_trailing_minus_are_negative(read, cells, values):
+    found = read(table(cells, ";", "x"), net="x")
+    np.testing.assert_allclose(np.diff(found.panel.net[0]), np.diff(values))
+    assert {kind_of(cell) for cell in cells} == {Kind.NUMBER}
+
+
+@pytest.mark.parametrize("cell", ["-5-", "(-5)", "(5", "5)", "(5-)", "5-6", "+5-", "5,-"])
+def test_a_doubtful_sign_is_no_number(read, cell):
+    with pytest.raises(InputError, match="line 3"):
+        read(table([1, cell, 3, 4], ";"))
 
 
 def test_three_digits_after_the_only_mark_are_never_guessed_in_silence(read):

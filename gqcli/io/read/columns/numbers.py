@@ -18,15 +18,21 @@ LARGEST = 1e100
 """Squares and sums of anything up to this stay finite."""
 
 _PARTS = (
-    r"^(?P<open>\(?)(?P<sign>[-+]?)(?P<before>(?:[A-Z]{0,2}[$€£¥₹]|[A-Z]{3} )?) ?(?P<inner>-?)"
+    r"^(?P<sign>[-+]?) ?(?P<before>(?:[A-Z]{0,2}[$€£¥₹]|[A-Z]{3} )?) ?(?P<inner>-?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<power>(?:[eE][-+]?[0-9]{1,4})?)"
-    r" ?(?P<after>(?:[^0-9\s.,()+_:-][^0-9()]{0,15}[23]?)?)(?P<close>[-)]?)$"
+    r" ?(?P<after>(?:[^0-9\s.,()+_:-][^0-9()]{0,15}[23]?)?)$"
 )
 _GRAMMAR = {
     ".": r"^([0-9]*|[1-9][0-9]{0,2}((,[0-9]{2,3})*,[0-9]{3}|([ '][0-9]{3})+))(\.[0-9]*)?$",
     ",": r"^([0-9]*|[1-9][0-9]{0,2}((\.[0-9]{3})+|([ '][0-9]{3})+))(,[0-9]+)?$",
 }
 _LOOKALIKES = {"[\u00a0\u202f\u2009]": " ", "[\u2212\u2013]": "-", "\u2019": "'"}
+_UNIT = r"[^0-9()+-]"
+_NEGATIVES = {
+    rf"^({_UNIT}*)\(\s*({_UNIT}*[0-9][^()]*?)\s*\)({_UNIT}*[23]?)$": r"-\1\2\3",
+    rf"^({_UNIT}*[0-9](?:[0-9.,' ]*[0-9])?)({_UNIT}*?) *-((?: {_UNIT}+[23]?)?)$": r"-\1\2\3",
+}
+"""An amount in brackets, as accounts write it, or before its minus sign, as in SAP. A unit may be outside."""
 _OTHER = {".": ",", ",": "."}
 
 
@@ -82,10 +88,13 @@ class NumberColumn:
         missing = _mask(pc.is_in(texts, pa.array(MISSING)))
         for pattern, plain in _LOOKALIKES.items():
             texts = pc.replace_substring_regex(texts, pattern, plain)
+        if pc.any(pc.match_substring_regex(texts, r"\(|[0-9].*-")).as_py():
+            for pattern, plain in _NEGATIVES.items():
+                texts = pc.replace_substring_regex(texts, pattern, plain)
         found = pc.extract_regex(texts, _PARTS)
         part = {field.name: pc.fill_null(pc.struct_field(found, field.name), "") for field in found.type}
-        signs = pc.binary_join_element_wise(part["open"], part["sign"], part["inner"], part["close"], "")
-        good = _mask(found.is_valid()) & _mask(pc.is_in(signs, pa.array(["", "+", "-", "()"])))
+        signs = pc.binary_join_element_wise(part["sign"], part["inner"], "")
+        good = _mask(found.is_valid()) & _mask(pc.is_in(signs, pa.array(["", "+", "-"])))
         fits = {
             mark: good & _mask(pc.match_substring_regex(part["digits"], rule))
             for mark, rule in _GRAMMAR.items()
@@ -96,9 +105,7 @@ class NumberColumn:
             pc.replace_substring_regex(part["digits"], f"[ '{_OTHER[decimal]}]", ""), ",", "."
         )
         number = pc.if_else(fits[decimal], pc.binary_join_element_wise(digits, part["power"], ""), "inf")
-        values = number.cast(pa.float64()).to_numpy() * np.where(
-            _mask(pc.is_in(signs, pa.array(["-", "()"]))), -1, 1
-        )
+        values = number.cast(pa.float64()).to_numpy() * np.where(_mask(pc.equal(signs, "-")), -1, 1)
         units = pc.binary_join_element_wise(part["before"], part["after"], "")
         shared = self._shares_unit(pc.utf8_trim_whitespace(units), fits[decimal] * weights, values == 0)
         return np.where(missing, np.nan, np.where(shared, values, np.inf))[codes]
@@ -168,8 +175,8 @@ class NumberColumn:
 
 def _shows(cell: str) -> str | None:
     """The decimal mark, if the cell is a number that can be read with only one."""
-    marks = [mark for mark, rule in _GRAMMAR.items() if re.match(rule, cell.removeprefix("-"))]
-    return marks[0] if len(marks) == 1 and cell != "." else None
+    marks = [mark for mark, rule in _GRAMMAR.items() if re.match(rule, cell.strip("-()"))]
+    return marks[0] if len(marks) == 1 and cell.strip("-().") else None
 
 
 def _typed(cells: pa.Array) -> Floats | None:
