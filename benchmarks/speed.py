@@ -192,7 +192,7 @@ def jobs(bench: Bench) -> Iterator[Row]:
     from gqcli.data.horizon import parse_horizon
     from gqcli.data.layout import Dialect, Layout
     from gqcli.data.notes import Notes
-    from gqcli.forecasting.columns import Questions
+    from gqcli.forecasting.outlook.step_columns import Questions
     from gqcli.jobs.batches import run_blocks
     from gqcli.jobs.feed import Feed
     from gqcli.jobs.forecast import ForecastJob

@@ -1,4 +1,4 @@
-"""Imports point one way: cli -> jobs -> io, forecasting -> data -> core."""
+"""Imports point one way: cli, api -> jobs -> options, io, forecasting -> data -> core."""
 
 import ast
 import subprocess
@@ -14,21 +14,31 @@ MAY_IMPORT = {
     "data": {"data", "core"},
     "forecasting": {"forecasting", "data", "core"},
     "io": {"io", "data", "core"},
-    "jobs": {"jobs", "io", "forecasting", "data", "core"},
-    "cli": {"cli", "jobs", "io", "forecasting", "data", "core", "__version__"},
+    "options": {"options", "data"},
+    "jobs": {"jobs", "options", "io", "forecasting", "data", "core"},
+    "cli": {"cli", "jobs", "options", "io", "forecasting", "data", "core", "__version__"},
 }
 NOT_IN = {
     "core": {"pandas", "pyarrow", "rich", "typer", "pathlib", "os", "sys"},
     "data": {"pyarrow", "rich", "typer"},
     "forecasting": {"pandas", "pyarrow", "rich", "typer", "pathlib"},
     "io": {"typer"},
+    "options": {"numpy", "pandas", "pyarrow", "rich", "typer"},
     "jobs": {"typer", "rich"},
     "cli": set(),
 }
+ROOMS = [
+    {"rowwise"},
+    {"history", "outlook"},
+    {"local", "demand", "process", "backtest"},
+    {"stores", "ordering"},
+    {"default"},
+]
+"""The parts of forecasting/, bottom first. Each imports only from itself and the rows before its own."""
 
 
-def imports(layer):
-    for path in (PACKAGE / layer).rglob("*.py"):
+def imports(part):
+    for path in [*(PACKAGE / part).rglob("*.py"), *PACKAGE.glob(f"{part}.py")]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 yield from ((path, alias.name.split(".")) for alias in node.names)
@@ -50,6 +60,25 @@ def test_imports_point_down(layer):
         if name[0] in NOT_IN[layer] or (name[0] == "gqcli" and name[1] not in allowed)
     ]
     assert not wrong
+
+
+def test_the_rooms_of_forecasting_import_downward():
+    floors = {room: floor for floor, rooms in enumerate(ROOMS) for room in rooms}
+    present = {path.stem for path in (PACKAGE / "forecasting").iterdir() if not path.name.startswith("_")}
+    assert present <= floors.keys()
+    wrong = [
+        (path.name, ".".join(name))
+        for room in present
+        for path, name in imports(f"forecasting/{room}")
+        if name[:2] == ["gqcli", "forecasting"] and name[2] != room and floors[name[2]] >= floors[room]
+    ]
+    assert not wrong
+
+
+def test_the_library_does_not_lean_on_the_command_line():
+    assert {name[1] for _, name in imports("api") if name[0] == "gqcli"} <= {"jobs", "options", "io", "data"}
+    script = "import sys, gqcli.api; print('typer' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
 
 
 def test_a_worker_process_needs_neither_pandas_nor_arrow():

@@ -6,58 +6,30 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from gqcli.cli.forecast_options import ForecastOptions
 from gqcli.cli.messages import say, show
-from gqcli.cli.process_options import FitOptions, ProcessOptions
 from gqcli.cli.progress import progress_line
-from gqcli.cli.reading import DialectOptions, Files, HistoryOptions, sources
+from gqcli.cli.reading import Files, sources
 from gqcli.cli.writing import OutputOptions, refuse_overwriting
 from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
 from gqcli.io.write.figure import check_plot
 from gqcli.io.write.text import some
+from gqcli.options.forecast import ForecastRequest
+from gqcli.options.option import Option
 
 if TYPE_CHECKING:
     from gqcli.jobs.forecast import Forecast
 
-RISK = 0.05
-
 
 @dataclass(frozen=True)
-class AnswerOptions:
-    threshold: Annotated[
-        str | None,
-        typer.Option("--threshold", metavar="X", help="A number or a column. Adds p_below and p_reach."),
-    ] = None
-    summary: Annotated[
-        bool, typer.Option("--summary", help="One row per series, riskiest first, with what to add.")
-    ] = False
-    risk: Annotated[
-        float | None,
-        typer.Option(
-            "--risk", metavar="R", help=f"The chance of running out that you accept. Default: {RISK}."
-        ),
-    ] = None
-    alert: Annotated[bool, typer.Option("--alert", help="Exit with 3 if any series passes the risk.")] = False
-    explain: Annotated[bool, typer.Option("--explain", help="Add alpha, beta and drift as used.")] = False
-    plot: Annotated[
-        Path | None, typer.Option("--plot", metavar="FILE", help="Draw a fan chart: .png, .svg or .pdf.")
-    ] = None
-    chart: Annotated[bool, typer.Option("--chart", help="Draw a fan chart in the terminal.")] = False
+class ShowOptions:
+    alert: Annotated[bool, Option("Exit with 3 if any series passes the risk.")] = False
+    plot: Annotated[Path | None, Option("Draw a fan chart: .png, .svg or .pdf.", "FILE")] = None
+    chart: Annotated[bool, Option("Draw a fan chart in the terminal.")] = False
 
 
 def forecast(
-    *,
-    files: Files = None,
-    options: ForecastOptions,
-    answers: AnswerOptions,
-    output: OutputOptions,
-    history: HistoryOptions,
-    dialect: DialectOptions,
-    process: ProcessOptions,
-    fit: FitOptions,
+    *, files: Files = None, request: ForecastRequest, shown: ShowOptions, output: OutputOptions
 ) -> None:
     """Forecast a level, and the chance that it runs out.
 
@@ -70,43 +42,31 @@ def forecast(
       gqcli forecast stock.csv --supply orders.csv --summary --alert -o risk.csv
       gqcli forecast --alpha 4 --drift -0.5 --start 20 --threshold 5
     """
-    from gqcli.data.horizon import parse_horizon
-    from gqcli.forecasting.columns import Questions
-    from gqcli.jobs.feed import Feed
     from gqcli.jobs.forecast import ForecastJob
-    from gqcli.jobs.methods import Choice
     from gqcli.jobs.running import Workers
 
-    risk = RISK if answers.risk is None else answers.risk
-    questions = Questions(options.chances, answers.explain, answers.summary, risk)
-    settings = fit.settings(process.drift)
-    choice = Choice(options.method, settings, process.model, process.typed(), options.seasons, options.supply)
-    choice.refuse_idle_settings()
-    feed = Feed(
-        history.layout(options.capacity, answers.threshold), dialect.dialect(), parse_horizon(options.horizon)
-    )
-    inputs = sources(files) if files or process.start is None else []
-    _check_files(inputs, options.supply, process.model, answers.plot, output)
+    inputs = sources(files) if files or request.process.start is None else []
+    _check_files(inputs, request.options.supply, request.process.model, shown.plot, output)
 
     notes = Notes()
-    draws = answers.chart or answers.plot is not None
     with progress_line(output.quiet) as progress:
-        workers = Workers(options.jobs, options.cluster, progress)
-        job = ForecastJob(feed, choice.load(feed.layout, feed.dialect, notes), questions, draws)
+        workers = Workers.of(request.workers, progress)
+        job = ForecastJob.plan(request, notes, draws=shown.chart or shown.plot is not None)
         result = job.run(inputs, workers, notes)
-    _warn(result, answers, notes)
-    if answers.plot is not None:
+    _warn(result, request, shown.alert, notes)
+    if shown.plot is not None:
         from gqcli.io.write.fan_plot import plot_fans
 
-        plot_fans(result.fans, result.series, answers.plot)
+        plot_fans(result.fans, result.series, shown.plot)
     output.write(result.rows, notes)
-    if answers.chart:
+    if shown.chart:
         _show_charts(result, output)
-    if answers.alert and result.at_risk:
-        event = "running out" if answers.threshold is None else "reaching the threshold"
+    if shown.alert and result.at_risk:
+        event = "running out" if request.threshold is None else "reaching the threshold"
         count = f"{len(result.at_risk):,} of {result.series:,} series"
-        say("alert", f"the chance of {event} passes {100 * risk:g}% for {count}: {some(result.at_risk, 5)}.")
-    output.leave(notes, alert=answers.alert and bool(result.at_risk))
+        risk = f"{100 * job.questions.risk:g}%"
+        say("alert", f"the chance of {event} passes {risk} for {count}: {some(result.at_risk, 5)}.")
+    output.leave(notes, alert=shown.alert and bool(result.at_risk))
 
 
 def _check_files(
@@ -123,11 +83,11 @@ def _check_files(
             raise UsageError("-o and --plot name the same file.")
 
 
-def _warn(result: "Forecast", answers: AnswerOptions, notes: Notes) -> None:
-    if (answers.alert or answers.summary) and result.unwatched:
+def _warn(result: "Forecast", request: ForecastRequest, alert: bool, notes: Notes) -> None:
+    if (alert or request.summary) and result.unwatched:
         message = "it may run out, but it is already below the threshold, so p_reach is for a rise to it."
         notes.warn(message, *result.unwatched)
-    if answers.risk is not None and not (answers.summary or answers.alert or result.fans):
+    if request.risk is not None and not (request.summary or alert or result.fans):
         notes.warn("--risk changes nothing without --summary, --alert, --plot or --chart.")
 
 

@@ -1,32 +1,59 @@
-"""Options that several commands share are declared once, as the fields of a dataclass."""
+"""Show typer the groups of options that a command takes."""
 
 import functools
 import inspect
+import math
 from collections.abc import Callable
-from dataclasses import fields, is_dataclass
-from typing import Any
+from dataclasses import is_dataclass
+from typing import Annotated, Any, get_args
+
+import typer
+
+from gqcli.options.option import Option, filled, flag, options_of
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer each dataclass parameter of `command` as its fields, and rebuild it for the call."""
-    groups: dict[str, Any] = {}
-    flat: list[inspect.Parameter] = []
-    for name, parameter in inspect.signature(command).parameters.items():
-        if is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
-            flat += inspect.signature(groups[name]).parameters.values()
-        else:
-            flat.append(parameter)
+    """Show typer each dataclass parameter of `command` as its options, and rebuild it for the call."""
+    parameters = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: each.annotation for name, each in parameters.items() if is_dataclass(each.annotation)
+    }
+    flat = [
+        _for_typer(option)
+        for name, each in parameters.items()
+        for option in (options_of(groups[name]) if name in groups else [each])
+    ]
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
-        built = {
-            name: group(**{field.name: values.pop(field.name) for field in fields(group)})
-            for name, group in groups.items()
-        }
-        command(**values, **built)
+        command(
+            **{name: filled(groups[name], values) if name in groups else values[name] for name in parameters}
+        )
 
-    keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in flat]
-    run.__dict__["__signature__"] = inspect.Signature(keywords)
+    run.__dict__["__signature__"] = inspect.Signature(flat)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return run
+
+
+def _for_typer(parameter: inspect.Parameter) -> inspect.Parameter:
+    kind, declared = get_args(parameter.annotation)
+    if isinstance(declared, Option):
+        declared = typer.Option(
+            flag(parameter.name),
+            metavar=declared.metavar,
+            help=declared.help,
+            rich_help_panel=declared.heading,
+            parser=whole if declared.count else None,
+        )
+    return parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[kind, declared])
+
+
+def whole(text: str | int) -> int:
+    """The value of an option that counts something: 1000000, 1_000_000 or 1e6."""
+    try:
+        value = float(text)
+    except (ValueError, OverflowError):
+        value = math.nan
+    if not (value >= 1 and value.is_integer()):
+        raise typer.BadParameter(f'"{text}" is not a whole number from 1 up.')
+    return int(value)

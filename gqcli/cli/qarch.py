@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gqcli.cli.reading import DialectOptions, Files, sources
-from gqcli.cli.sweeping import Column, Seed, Several, SweepOutput, counts, option, whole, words
-from gqcli.cli.values import numbers
+from gqcli.cli.groups import whole
+from gqcli.cli.reading import Files, sources
+from gqcli.cli.sweeping import Column, Seed, Several, SweepOutput, counts, option, words
 from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
+from gqcli.options.reading import DialectOptions
+from gqcli.options.values import numbers
 
 if TYPE_CHECKING:
     from gqcli.jobs.models.qarch import Source

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gqcli.cli.sweeping import Seed, Several, SweepOutput, chances, counts, option, whole, words
-from gqcli.cli.values import numbers
+from gqcli.cli.groups import whole
+from gqcli.cli.sweeping import Seed, Several, SweepOutput, chances, counts, option, words
 from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
+from gqcli.options.values import numbers
 
 if TYPE_CHECKING:
     from gqcli.core.service.server import Server

@@ -5,14 +5,15 @@ from typing import Annotated
 
 import typer
 
-from gqcli.cli.forecast_options import Horizon, MethodName, Season
-from gqcli.cli.process_options import FitOptions, ProcessOptions
-from gqcli.cli.reading import DialectOptions, Files, HistoryOptions, sources
-from gqcli.cli.sweeping import whole
-from gqcli.cli.values import numbers, seasons
+from gqcli.cli.groups import whole
+from gqcli.cli.reading import Files, sources
 from gqcli.cli.writing import OutputOptions
 from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
+from gqcli.options.forecast import Horizon, MethodName, Season
+from gqcli.options.process import FitOptions, ProcessOptions
+from gqcli.options.reading import DialectOptions, HistoryOptions
+from gqcli.options.values import numbers, seasons
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def simulate_queue(
       gqcli simulate queue --alpha 2 --start 5 --capacity 12 --paths 10000 --summary
     """
     from gqcli.data.horizon import parse_horizon
-    from gqcli.forecasting.columns import Questions
+    from gqcli.forecasting.outlook.step_columns import Questions
     from gqcli.jobs.feed import Feed
     from gqcli.jobs.methods import Choice
     from gqcli.jobs.simulate import Simulation

@@ -1,6 +1,5 @@
 """What `bound`, `service` and their simulators share: options, and how they end."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gqcli.cli.values import numbers
 from gqcli.cli.writing import OutputOptions, refuse_overwriting
 from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
+from gqcli.options.values import numbers
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -21,17 +20,6 @@ Several = list[str] | None
 
 def option(name: str, metavar: str, meaning: str, **settings: Any) -> Any:
     return typer.Option(name, metavar=metavar, help=meaning, show_default=False, **settings)
-
-
-def whole(text: str | int) -> int:
-    """The value of an option that counts something: 1000000, 1_000_000 or 1e6."""
-    try:
-        value = float(text)
-    except (ValueError, OverflowError):
-        value = math.nan
-    if not (value >= 1 and value.is_integer()):
-        raise typer.BadParameter(f'"{text}" is not a whole number from 1 up.')
-    return int(value)
 
 
 Column = Annotated[str | None, option("--column", "COLUMN", "The column to read, if there are several.")]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gqcli.arrays import Floats, Ints
 
 Fit = TypeVar("Fit")
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 def some(fit: Fit, rows: Ints | slice) -> Fit:
@@ -27,9 +28,14 @@ def divide(top: NDArray[Any] | float, bottom: NDArray[Any], otherwise: float = 0
     return np.divide(top, bottom, out=result, where=bottom > 0)
 
 
-def average(values: NDArray[Any], weights: NDArray[Any], otherwise: float = 0.0) -> Floats:
-    """The weighted mean along the last axis."""
-    return divide((values * weights).sum(axis=-1), weights.sum(axis=-1), otherwise)
+def average(
+    values: NDArray[Any], weights: NDArray[Any], otherwise: float = 0.0, keepdims: bool = False
+) -> NDArray[Any]:
+    """The weighted mean along the last axis, in the precision of its terms; `otherwise` with no weight."""
+    total = np.vecdot(values, weights, dtype=np.result_type(values, weights, np.float32))
+    weight = weights.sum(axis=-1)
+    mean = np.divide(total, weight, out=np.full_like(total, otherwise), where=weight > 0)
+    return mean[..., None] if keepdims else mean
 
 
 def pick(values: NDArray[Any], columns: NDArray[Any]) -> NDArray[Any]:
@@ -55,3 +61,8 @@ def spread_over(weights: Floats, count: int) -> Ints:
 def evenly(count: int) -> Floats:
     """The middles of `count` equal parts of (0, 1)."""
     return (np.arange(count) + 0.5) / count
+
+
+def lattice(count: int, shift: float = 0.0, stride: float = _GOLDEN) -> Ints:
+    """An order of 0 ... count - 1 in which every run is spread over the whole range."""
+    return np.argsort(np.argsort((np.arange(count) * stride + shift) % 1))

@@ -9,11 +9,14 @@ import numpy as np
 import pandas as pd
 
 from gqcli.arrays import Floats
+from gqcli.data.horizon import parse_horizon
 from gqcli.data.notes import Notes
 from gqcli.data.order import rows_order
 from gqcli.data.panel import Panel
 from gqcli.errors import UsageError
-from gqcli.forecasting.backtest import (
+from gqcli.forecasting.backtest.baselines import random_walk, seasonal_walk
+from gqcli.forecasting.backtest.origins import FEWEST_LEVELS, Origins, spread_origins
+from gqcli.forecasting.backtest.scores import (
     BASELINE,
     PINBALL_CHANCES,
     SCORES,
@@ -21,15 +24,14 @@ from gqcli.forecasting.backtest import (
     overall_scores,
     series_scores,
 )
-from gqcli.forecasting.columns import Questions
-from gqcli.forecasting.origins import FEWEST_LEVELS, Origins, spread_origins
-from gqcli.forecasting.walks import random_walk, seasonal_walk
+from gqcli.forecasting.outlook.step_columns import Questions
 from gqcli.jobs.batches import guarded
 from gqcli.jobs.feed import Feed, under_capacity
 from gqcli.jobs.frames import to_frame
 from gqcli.jobs.methods import Choice, LocalMethod, Method, MleMethod
 from gqcli.jobs.rows import Labels, Rows
 from gqcli.jobs.running import Workers, run_job
+from gqcli.options.forecast import BacktestRequest
 
 STACKED_CELLS = 1_000_000
 """Origins x steps in one panel of pasts."""
@@ -45,8 +47,13 @@ class BacktestJob:
     seasons: tuple[float, ...] | None
 
     @classmethod
-    def plan(cls, feed: Feed, choice: Choice, quantiles: tuple[float, ...], notes: Notes) -> "BacktestJob":
-        """Both methods, unless `choice` names one. `feed.repeats` is the number of origins."""
+    def plan(cls, request: BacktestRequest, notes: Notes) -> "BacktestJob":
+        """Both methods, unless the request names one."""
+        options = request.options
+        settings = request.fit.settings(request.drift)
+        choice = Choice(options.method, settings, seasons=options.seasons, supply=options.supply)
+        layout = request.history.layout(options.capacity)
+        feed = Feed(layout, request.dialect.dialect(), parse_horizon(options.horizon), request.origins)
         if feed.repeats < 1:
             raise UsageError(f"--origins {feed.repeats}: give 1 or more.")
         if isinstance(feed.horizon, datetime):
@@ -60,7 +67,7 @@ class BacktestJob:
             choice.refuse_idle_settings()
         else:
             methods["mle"] = MleMethod(choice.settings)
-        return cls(feed, methods, Questions(quantiles or PINBALL_CHANCES).chances, choice.seasons)
+        return cls(feed, methods, Questions(options.chances or PINBALL_CHANCES).chances, choice.seasons)
 
     def run(self, sources: Sequence[Any], workers: Workers, notes: Notes) -> pd.DataFrame:
         if not sources:

@@ -6,8 +6,8 @@ from gqcli.arrays import Floats
 from gqcli.data.fan import CHANCES, Fan
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
-from gqcli.forecasting.columns import Questions
-from gqcli.forecasting.summary import first_past, watched
+from gqcli.forecasting.outlook.step_columns import Questions
+from gqcli.forecasting.outlook.summary import first_past, watched
 from gqcli.jobs.methods import Method
 
 FANS = 6

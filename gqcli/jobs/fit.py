@@ -1,7 +1,6 @@
 """`fit`: from a history to rows of estimates, and a saved model."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,41 +8,33 @@ import pandas as pd
 
 from gqcli.arrays import Ints
 from gqcli.core.queue.estimators import Estimate
-from gqcli.data.layout import Dialect, Layout
-from gqcli.data.model import Fits, FitSettings, Model
+from gqcli.data.model import Fits, Model
 from gqcli.data.notes import Notes
 from gqcli.data.order import rows_order
 from gqcli.data.panel import Panel
-from gqcli.forecasting.fitting import fit_panel
-from gqcli.forecasting.net_input import component_names, without_huge
+from gqcli.forecasting.process.fit import fit_panel
+from gqcli.forecasting.process.net_input import component_names, without_huge
 from gqcli.io.model_file import write_model
 from gqcli.io.read.history import read_history
 from gqcli.io.write.notes import nothing_left
+from gqcli.options.fit import FitRequest
 
 
-def fit_rows(
-    sources: Sequence[Any],
-    layout: Layout,
-    dialect: Dialect,
-    settings: FitSettings,
-    notes: Notes,
-    *,
-    matrix: bool = False,
-    save: Path | None = None,
-) -> pd.DataFrame:
+def fit_rows(sources: Sequence[Any], request: FitRequest, notes: Notes) -> pd.DataFrame:
     """A row for each series and component, or with `matrix` for each pair of components."""
+    layout, settings = request.history.layout(), request.estimator.settings(request.drift)
     frames, parts = [], []
-    for block in read_history(sources, layout, dialect, notes, on_grid=False):
+    for block in read_history(sources, layout, request.dialect.dialect(), notes, on_grid=False):
         panel = without_huge(block, notes)
         fits, estimate, good = fit_panel(panel, settings, notes)
         if len(good):
-            frames.append((_matrix_rows if matrix else _component_rows)(panel, estimate, good))
+            frames.append((_matrix_rows if request.matrix else _component_rows)(panel, estimate, good))
             parts.append(fits.select(good))
     if not parts:
         raise nothing_left(notes)
-    if save is not None:
+    if request.save is not None:
         fits = Fits.stacked(parts)
-        write_model(Model(fits.select(rows_order(fits.ids)), layout, settings.window), save)
+        write_model(Model(fits.select(rows_order(fits.ids)), layout, settings.window), request.save)
     rows = pd.concat(frames, ignore_index=True)
     return rows.iloc[rows_order(rows["series"])].reset_index(drop=True)
 

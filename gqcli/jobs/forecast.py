@@ -11,17 +11,19 @@ import numpy as np
 
 from gqcli.arrays import Floats, Ints
 from gqcli.data.fan import Fan
+from gqcli.data.horizon import parse_horizon
 from gqcli.data.notes import Notes
 from gqcli.data.order import rows_order
 from gqcli.data.panel import Panel
-from gqcli.forecasting.columns import Columns, Questions
-from gqcli.forecasting.outlook import Outlook
-from gqcli.forecasting.summary import first_past, riskiest_first, summary_columns, watched
+from gqcli.forecasting.outlook.protocol import Outlook
+from gqcli.forecasting.outlook.step_columns import Columns, Questions
+from gqcli.forecasting.outlook.summary import first_past, riskiest_first, summary_columns, watched
 from gqcli.jobs.fans import FANS, fan_of
 from gqcli.jobs.feed import Feed, under_capacity
-from gqcli.jobs.methods import Method
+from gqcli.jobs.methods import Choice, Method
 from gqcli.jobs.rows import Column, Rows, time_column
 from gqcli.jobs.running import Workers, run_job
+from gqcli.options.forecast import RISK, ForecastRequest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,6 +58,21 @@ class ForecastJob:
     method: Method
     questions: Questions
     draws: bool = False
+
+    @classmethod
+    def plan(cls, request: ForecastRequest, notes: Notes, draws: bool = False) -> "ForecastJob":
+        """Check the request, and read the files that it names beside the history."""
+        options, process = request.options, request.process
+        risk = RISK if request.risk is None else request.risk
+        questions = Questions(options.chances, request.explain, request.summary, risk)
+        settings = request.fit.settings(process.drift)
+        choice = Choice(
+            options.method, settings, process.model, process.typed(), options.seasons, options.supply
+        )
+        choice.refuse_idle_settings()
+        layout = request.history.layout(options.capacity, request.threshold)
+        feed = Feed(layout, request.dialect.dialect(), parse_horizon(options.horizon))
+        return cls(feed, choice.load(layout, feed.dialect, notes), questions, draws)
 
     def run(self, sources: Sequence[Any], workers: Workers, notes: Notes) -> Forecast:
         from gqcli.jobs.frames import to_frame

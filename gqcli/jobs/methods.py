@@ -15,12 +15,12 @@ from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.data.supply import Supply
 from gqcli.errors import UsageError
-from gqcli.forecasting import fitted
-from gqcli.forecasting.columns import Columns, Questions, step_columns
-from gqcli.forecasting.local.method import local_outlooks
-from gqcli.forecasting.outlook import Outlook, Parts
-from gqcli.forecasting.starts import saved_panels, typed_panel
-from gqcli.forecasting.stores.supply import supply_outlooks
+from gqcli.forecasting.default import local_outlooks
+from gqcli.forecasting.demand.known_supply import supply_outlooks
+from gqcli.forecasting.outlook.protocol import Outlook, Parts
+from gqcli.forecasting.outlook.step_columns import Columns, Questions, step_columns
+from gqcli.forecasting.process.no_history import saved_panels, typed_panel
+from gqcli.forecasting.process.outlooks import mle_outlooks, model_outlooks, typed_outlooks
 from gqcli.io.model_file import read_model
 
 NONE = "none"
@@ -40,8 +40,6 @@ class Choice:
     """A file, a frame or NONE."""
 
     def __post_init__(self) -> None:
-        if self.method not in (None, "local", "mle"):
-            raise UsageError(f'--method must be local or mle, not "{self.method}".')
         given = {f"--method {self.method}": self.method, "--model": self.model, "--alpha": self.typed}
         origins = [option for option, value in given.items() if value is not None]
         if len(origins) > 1:
@@ -163,7 +161,7 @@ class MleMethod(Method):
     settings: FitSettings
 
     def outlooks(self, panel: Panel, horizon: int, notes: Notes) -> Parts:
-        return fitted.mle_outlooks(panel, horizon, notes, self.settings)
+        return mle_outlooks(panel, horizon, notes, self.settings)
 
 
 @dataclass(frozen=True)
@@ -171,7 +169,7 @@ class ModelMethod(Method):
     model: Model
 
     def outlooks(self, panel: Panel, horizon: int, notes: Notes) -> Parts:
-        return fitted.model_outlooks(panel, horizon, notes, self.model)
+        return model_outlooks(panel, horizon, notes, self.model)
 
     def reading(self) -> dict[str, Any]:
         return {"on_grid": False, "clock": self.model.clock}
@@ -191,7 +189,7 @@ class TypedMethod(Method):
     typed: Typed
 
     def outlooks(self, panel: Panel, horizon: int, notes: Notes) -> Parts:
-        return fitted.typed_outlooks(panel, horizon, notes, self.typed)
+        return typed_outlooks(panel, horizon, notes, self.typed)
 
     def layout(self, layout: Layout) -> Layout:
         if self.typed.start is not None:

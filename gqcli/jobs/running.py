@@ -9,6 +9,7 @@ from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
 from gqcli.io.write.notes import nothing_left
 from gqcli.jobs.batches import Job, Progress, Result, cores, run_blocks
+from gqcli.options.forecast import WorkerOptions
 
 LARGE_BYTES = 100 * 2**20
 """Files this large repay workers that start while they are read."""
@@ -21,6 +22,10 @@ class Workers:
     jobs: int | None = None
     cluster: str | None = None
     progress: Progress = lambda series: None
+
+    @classmethod
+    def of(cls, options: WorkerOptions, progress: Progress = lambda series: None) -> "Workers":
+        return cls(options.jobs, options.cluster, progress)
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:

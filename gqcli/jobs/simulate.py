@@ -16,8 +16,8 @@ from gqcli.data.notes import Notes
 from gqcli.data.order import rows_order
 from gqcli.data.panel import Panel
 from gqcli.errors import UsageError
-from gqcli.forecasting.columns import Questions, step_columns
-from gqcli.forecasting.path_outlook import PathOutlook
+from gqcli.forecasting.outlook.by_paths import PathOutlook
+from gqcli.forecasting.outlook.step_columns import Questions, step_columns
 from gqcli.forecasting.stores.detect import is_refilled
 from gqcli.io.write.notes import nothing_left
 from gqcli.jobs.feed import Feed, under_capacity

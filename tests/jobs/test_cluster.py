@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 from benchmarks.stores import catalogue, long_table
 from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
-from gqcli.forecasting.columns import Questions
+from gqcli.forecasting.outlook.step_columns import Questions
 from gqcli.jobs import feed
 from gqcli.jobs.cluster import sharing
 from gqcli.jobs.forecast import ForecastJob

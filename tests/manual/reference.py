@@ -13,7 +13,7 @@ Group = tuple[str, tuple[Option, ...]]
 HEAD = """\
 # Command reference
 
-<!-- Generated from gqcli/cli/ by: GQCLI_RECORD=1 pytest tests/test_docs.py -->
+<!-- Generated from gqcli/options/ and gqcli/cli/ by: GQCLI_RECORD=1 pytest tests/test_docs.py -->
 
 `-h` or `--help` after any command shows the same text. An option marked ... can be repeated.
 [Output](output.md) has the columns and the exit statuses.

@@ -4,7 +4,6 @@ import inspect
 import shlex
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
-from typing import get_args
 
 import gqcli
 from tests.manual.commands import commands, program
@@ -132,9 +131,8 @@ def _signature(name: str, function) -> Iterator[str]:
     ]
     yield f"{name} needs only ({', '.join(required)})"
     for place, each in enumerate(parameters, 1):
-        if each.kind == each.VAR_KEYWORD:
-            yield from (f"{name} takes {key}" for key in get_args(each.annotation)[0].__annotations__)
-            continue
         yield f"{name} takes {each.name}" + ("" if each.default is each.empty else f"={each.default!r}")
+        if each.kind == each.KEYWORD_ONLY and each.default is None:
+            yield f"{name} takes {each.name}"
         if each.kind == each.POSITIONAL_OR_KEYWORD:
             yield f"{name} argument {place} is {each.name}"

@@ -3,9 +3,10 @@
 import numpy as np
 
 from gqcli.arrays import Floats, Singles
-from gqcli.forecasting.local.averages import TINY, average, combine, normal_equations, ridge
 from gqcli.forecasting.local.memory import MOMENTUM, Memory
+from gqcli.forecasting.local.smoothing import TINY, combine, normal_equations, ridge
 from gqcli.forecasting.local.trials import Trials
+from gqcli.forecasting.rowwise import average
 
 FIRST_DOUBT, DOUBT, LOCAL_DOUBT = 15.0, 300.0, 20.0
 """The independent origins that a prior is worth: at one step, at longer horizons, and in the refit."""
@@ -27,7 +28,7 @@ def fit_centre(trials: Trials, memory: Memory, before: Floats) -> tuple[Singles,
     weight = trials.weight / trials.scale
     # Today joins as one more origin that went as the prior says, in case no past one was like it.
     today = np.pad(memory.features[..., -1], ((0, 0), (0, memory.seasons.shape[1])))
-    anchor = today[:, None] * today[..., None] * average(weight, trials.weight)[..., None]
+    anchor = today[:, None] * today[..., None] * average(weight, trials.weight, keepdims=True)[..., None]
 
     gram, moments = normal_equations(features, surprise, weight)
     penalty = _penalty(trials, memory, gram, moments, np.vecdot(surprise * weight, surprise)[:, None])
@@ -59,7 +60,7 @@ def _penalty(trials: Trials, memory: Memory, gram: Singles, moments: Singles, to
 
 def _trust(errors: Singles, weight: Singles) -> Singles:
     size = np.abs(errors)
-    return 1 / (1 + (size / (OUTLIER * average(size, weight) + 1e-6)) ** 2)
+    return 1 / (1 + (size / (OUTLIER * average(size, weight, keepdims=True) + 1e-6)) ** 2)
 
 
 def _prior(trials: Trials, memory: Memory, before: Floats) -> Singles:

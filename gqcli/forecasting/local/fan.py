@@ -7,7 +7,6 @@ import numpy as np
 
 from gqcli.arrays import Floats, Ints
 from gqcli.data.panel import Panel
-from gqcli.forecasting.local.averages import average
 from gqcli.forecasting.local.centre import fit_centre
 from gqcli.forecasting.local.floor import JUDGED_AT, Floor, judge_floor
 from gqcli.forecasting.local.memory import Memory, recall
@@ -17,6 +16,7 @@ from gqcli.forecasting.local.season import LEAST_CYCLES
 from gqcli.forecasting.local.spread import fit_spread
 from gqcli.forecasting.local.trials import trials_at
 from gqcli.forecasting.local.volatility import Volatility, gauge
+from gqcli.forecasting.rowwise import average
 
 INHERITED = 2.0
 """The independent errors that the previous knot's answer is worth."""
@@ -65,7 +65,7 @@ def fan_of(panel: Panel, horizon: int, periods: Sequence[float]) -> Fan:
     quantiles = moves.unit[..., None] * (centre[..., None] + spread * widening[..., None])
     quantiles += (moves.drift * horizons)[..., None] + _ignorance(panel, moves, horizons)
     busy = np.diff(clock, prepend=0)
-    swing = average(np.abs(moves.change - memory.rest), moves.weight)[:, 0]
+    swing = average(np.abs(moves.change - memory.rest), moves.weight)
     return Fan(quantiles, busy / busy[:, :1], swing, floor)
 
 

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gqcli.arrays import Floats, Mask, Singles
-from gqcli.forecasting.local.averages import average, smooth
 from gqcli.forecasting.local.moves import Moves
+from gqcli.forecasting.local.smoothing import smooth
 from gqcli.forecasting.local.trials import Trials
+from gqcli.forecasting.rowwise import average
 
 JUDGED_AT = {1: 3, 10: 0}
 """The horizons of the past forecasts that are checked, each with the power of its chance that weighs one:
@@ -47,7 +48,7 @@ class Floor:
 def judge_floor(moves: Moves, trials: Trials, errors: Singles) -> Floor:
     """Compare the stock-outs that past forecasts expected with those that came."""
     start, end = moves.level[:, trials.origins], moves.level[:, trials.ends]
-    scale = trials.scale * average(np.abs(errors) / trials.scale, trials.weight) + 1e-6
+    scale = trials.scale * average(np.abs(errors) / trials.scale, trials.weight, keepdims=True) + 1e-6
     heading = start + trials.outcome - errors + trials.steps * moves.drift_in_units
     weight = trials.weight * (start > 0) * (trials.stride / trials.steps)
     chance = 0.5 - 0.5 * np.tanh(LOGISTIC / 2 * heading / scale)
@@ -58,7 +59,7 @@ def judge_floor(moves: Moves, trials: Trials, errors: Singles) -> Floor:
     came = ((touches[:, trials.ends] > touches[:, trials.origins]) * weight).sum(axis=1)
     firmness = _firmness(came.astype(float), expected.sum(axis=1, dtype=float))
     firmness[moves.unit[:, 0] == 0] = 1
-    stopped = average(np.minimum(start, end), expected * (end > 0)) * moves.unit
+    stopped = average(np.minimum(start, end), expected * (end > 0), keepdims=True) * moves.unit
     return Floor(firmness, stopped[:, 0])
 
 

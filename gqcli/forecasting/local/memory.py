@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gqcli.arrays import Floats, Singles
-from gqcli.forecasting.local.averages import TINY, average, smooth
 from gqcli.forecasting.local.moves import Moves
 from gqcli.forecasting.local.season import pattern
+from gqcli.forecasting.local.smoothing import TINY, smooth
+from gqcli.forecasting.rowwise import average
 
 SCALES = (1, 3, 9, 27, 81)
 """Of the exponential averages of past changes, in steps."""
@@ -73,14 +74,17 @@ def _centred(driver: Floats) -> Singles:
     """A flow or covariate about its mean, in its own typical units. A missing value is the mean."""
     known = np.isfinite(driver).astype(float)
     values = np.where(known, driver, 0.0)
-    values = (values - average(values, known)) * known
-    size = average(np.abs(values), known)
+    values = (values - average(values, known, keepdims=True)) * known
+    size = average(np.abs(values), known, keepdims=True)
     varies = size > 1e-12 * np.abs(np.where(known, driver, 0.0)).max(axis=1, keepdims=True)
     return np.divide(values, size, out=np.zeros_like(values), where=varies).astype(np.float32)
 
 
 def _persistence(rest: Singles, trend: Singles, seen: Singles, steps: int = 4) -> Singles:
     path = np.cumsum(rest, axis=1)
-    kept = average(trend[:, :-steps] * (path[:, steps:] - path[:, :-steps]), seen[:, :-steps]) / steps
+    kept = (
+        average(trend[:, :-steps] * (path[:, steps:] - path[:, :-steps]), seen[:, :-steps], keepdims=True)
+        / steps
+    )
     pairs = seen[:, :-steps].sum(axis=1, keepdims=True)
-    return (kept / (average(trend**2, seen) + TINY)).clip(0, 1) * pairs / (pairs + steps)
+    return (kept / (average(trend**2, seen, keepdims=True) + TINY)).clip(0, 1) * pairs / (pairs + steps)

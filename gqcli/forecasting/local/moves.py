@@ -7,14 +7,12 @@ from scipy.special import erfcx
 
 from gqcli.arrays import Floats, Singles
 from gqcli.data.panel import Panel
-from gqcli.forecasting.gaps import bridge
-from gqcli.forecasting.local.averages import average, smooth
-from gqcli.forecasting.rowwise import divide
+from gqcli.forecasting.history.gaps import bridge
+from gqcli.forecasting.history.jumps import shrink_jumps
+from gqcli.forecasting.history.misreadings import mend_misreadings
+from gqcli.forecasting.local.smoothing import smooth
+from gqcli.forecasting.rowwise import average, divide
 
-SPIKE = 3.0
-"""A reading is a misreading if it stands this many times further from both neighbours than is usual."""
-SHIFT = 8.0
-"""No change counts for more than this many times the third largest."""
 SURE_DRIFT = 20.0
 """The squared t statistic at which half of the mean change is taken as a steady drift."""
 RESTING = 0.2
@@ -54,13 +52,13 @@ def read_moves(panel: Panel) -> Moves:
     level, gap, hidden = bridge(panel.level)
     change = np.diff(level, prepend=level[:, :1])
     weight = 1 / gap
-    _flatten_spikes(level, change, weight)
-    _shrink_shifts(change, weight)
+    mend_misreadings(level, change, weight)
+    shrink_jumps(change, weight)
 
     inside = (weight > 0).astype(float)
     drift = _steady_drift(change, inside)
     change -= drift * inside
-    unit = average(np.abs(change), weight)
+    unit = average(np.abs(change), weight, keepdims=True)
     unit[unit < 1e-13 * level.max(axis=1, keepdims=True)] = 0.0
     per_unit = divide(1, unit)
     scaled = (change * per_unit).astype(np.float32)
@@ -78,35 +76,10 @@ def read_moves(panel: Panel) -> Moves:
     )
 
 
-def _flatten_spikes(level: Floats, change: Floats, weight: Floats) -> None:
-    """Put a lone wild reading between its neighbours, in place. Frequent ones are how the series moves."""
-    size = np.abs(change)
-    usual = average(size, weight)
-    rows, columns = np.nonzero(np.minimum(size[:, :-1], size[:, 1:]) > 3 * SPIKE * usual)
-    there, back = change[rows, columns], change[rows, columns + 1]
-    lone = np.minimum(np.abs(there), np.abs(back)) > SPIKE * np.abs(there + back)
-    lone &= np.bincount(rows[lone], minlength=len(level))[rows] < 0.01 * weight.sum(axis=1)[rows]
-    rows, columns, there, back = rows[lone], columns[lone], there[lone], back[lone]
-    level[rows, columns] += (back - there) / 2
-    change[rows, columns] = change[rows, columns + 1] = (there + back) / 2
-
-
-def _shrink_shifts(change: Floats, weight: Floats) -> None:
-    """Cut a one-off jump down to size, in place: a new unit or an opening balance says nothing of tomorrow.
-
-    The last two changes are kept, since it is too early to tell what they were.
-    """
-    size = np.abs(change) * np.sqrt(weight)
-    rows = np.flatnonzero(size.max(axis=1) > SHIFT * average(size, weight)[:, 0])
-    third = np.partition(size[rows], -3, axis=1)[:, -3, None]
-    excess = divide(size[rows], SHIFT * third, otherwise=1.0)
-    change[rows, :-2] /= np.maximum(excess[:, :-2], 1)
-
-
 def _steady_drift(change: Floats, inside: Floats) -> Floats:
     """The mean change, so far as it stands out from the long-run variance of the changes."""
     steps = inside.sum(axis=1, keepdims=True)
-    mean = average(change, inside)
+    mean = average(change, inside, keepdims=True)
     rest = (change - mean) * inside
     squares = np.vecdot(rest, rest)[:, None]
     lagged = np.vecdot(rest[:, 1:], rest[:, :-1])[:, None]

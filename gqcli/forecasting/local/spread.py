@@ -3,10 +3,11 @@
 import numpy as np
 
 from gqcli.arrays import Floats, Singles
-from gqcli.forecasting.local.averages import TINY, average, combine
 from gqcli.forecasting.local.scores import CHANCES, MIDDLE, STUDENT
+from gqcli.forecasting.local.smoothing import TINY, combine
 from gqcli.forecasting.local.trials import Trials
 from gqcli.forecasting.local.volatility import Volatility
+from gqcli.forecasting.rowwise import average
 
 FIRST_MIX = (0.3, 0.3, 0.15, 0.1, 0.15, 0.2)
 """The shares, before any evidence, of: fast and slow errors, level, trend, season and a constant."""
@@ -26,7 +27,7 @@ def fit_spread(trials: Trials, errors: Singles, volatility: Volatility) -> Float
     bias = seen[:, MIDDLE, None]
 
     # Rare jumps swell the mean error, so the middle of the errors caps the size of the prior.
-    size = average(np.abs(standard), trials.likeness)
+    size = average(np.abs(standard), trials.likeness, keepdims=True)
     middle = (seen[:, MIDDLE + 1] - seen[:, MIDDLE - 1])[:, None] / (2 * STUDENT[MIDDLE + 1])
     prior = STUDENT * np.minimum(size, 2 * middle + 0.1 * size)
     count = trials.independent(trials.likeness)
@@ -56,12 +57,12 @@ def _scale(trials: Trials, size: Singles, signals: Singles) -> Singles:
     for _ in range(2):
         past = combine(mix, signals)[:, :-1]
         ratio = size / past
-        ratio = np.minimum(ratio, CLIP * average(ratio, trials.weight))
+        ratio = np.minimum(ratio, CLIP * average(ratio, trials.weight, keepdims=True))
         weight = trials.weight / np.sqrt(past)
         missed, expected = (
             np.vecdot(signals[..., :-1], part[:, None]) + TINY for part in (ratio * weight, weight)
         )
-        gain = missed / (expected * average(ratio, weight) + TINY)
+        gain = missed / (expected * average(ratio, weight, keepdims=True) + TINY)
         mix *= gain.clip(0.5, 1.5) ** (MIX_STEP * count / (count + MIX_DOUBT))
         mix = mix / mix.sum(axis=1, keepdims=True) + 1e-3
     return combine(mix, signals)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gqcli.arrays import Singles
-from gqcli.forecasting.local.averages import effective_count
 from gqcli.forecasting.local.memory import Memory
 from gqcli.forecasting.local.moves import Moves
+from gqcli.forecasting.local.smoothing import effective_count
 from gqcli.forecasting.local.volatility import Volatility
 
 WIDEST = 4

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gqcli.arrays import Singles
-from gqcli.forecasting.local.averages import TINY, average, combine, normal_equations, ridge, smooth
 from gqcli.forecasting.local.memory import Memory
 from gqcli.forecasting.local.moves import Moves
 from gqcli.forecasting.local.season import pattern
+from gqcli.forecasting.local.smoothing import TINY, combine, normal_equations, ridge, smooth
+from gqcli.forecasting.rowwise import average
 
 FAST, SLOW = 4, 30
 """The scales, in steps, of the averages of past errors."""
@@ -54,7 +55,9 @@ def gauge(moves: Moves, memory: Memory, periods: Sequence[float], ahead: int) ->
     shape = np.ones((series, width + ahead), dtype=np.float32)
     for period in periods:
         calm = np.minimum(_relative(size / shape[:, :width], weight), CLIP)
-        swing = pattern(calm, weight, period, ahead, HARMONICS) / (average(calm, weight) + TINY)
+        swing = pattern(calm, weight, period, ahead, HARMONICS) / (
+            average(calm, weight, keepdims=True) + TINY
+        )
         shape *= np.maximum(1 + swing, QUIETEST_SEASON)
     size = _relative(size / shape[:, :width], weight) * weight
     fast, slow = ((smooth(size, s) + 0.5 / s) / (smooth(weight, s) + 0.5 / s) for s in (FAST, SLOW))
@@ -82,7 +85,7 @@ def _likeness(moves: Moves, traits: list[tuple[float, Singles]], periods: Sequen
     age = np.arange(width - 1, -1, -1, dtype=np.float32)
     distance = AGE * age / (weight > 0).sum(axis=1, keepdims=True, dtype=np.float32).clip(1)
     for importance, trait in traits:
-        variance = average((trait - average(trait, weight)) ** 2, weight)
+        variance = average((trait - average(trait, weight, keepdims=True)) ** 2, weight, keepdims=True)
         distance += (trait - trait[:, -1:]) ** 2 * (importance / (variance + 1e-6))
     for period in [period for period in periods if period > 7][:1]:
         distance += PHASE * (1 - np.cos(2 * np.pi / period * age)) * (moves.count > 3 * period)
@@ -99,4 +102,4 @@ def _one_step_errors(moves: Moves, memory: Memory) -> Singles:
 
 
 def _relative(values: Singles, weight: Singles) -> Singles:
-    return values / (average(values, weight) + TINY)
+    return values / (average(values, weight, keepdims=True) + TINY)

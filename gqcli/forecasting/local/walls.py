@@ -7,11 +7,11 @@ from scipy.special import ndtri
 
 from gqcli.arrays import Floats, Mask, Singles
 from gqcli.data.panel import Panel
-from gqcli.forecasting.law_outlook import LawOutlook
 from gqcli.forecasting.local.fan import Fan
 from gqcli.forecasting.local.floor import FIRM, Floor
 from gqcli.forecasting.local.scores import MIDDLE, SCORES, SPACING
-from gqcli.forecasting.path_outlook import PathOutlook
+from gqcli.forecasting.outlook.by_law import LawOutlook
+from gqcli.forecasting.outlook.by_paths import PathOutlook
 from gqcli.forecasting.rowwise import divide, evenly
 
 SIEGMUND = 0.5826

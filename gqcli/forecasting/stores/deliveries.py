@@ -6,15 +6,12 @@ import numpy as np
 from scipy.special import comb
 
 from gqcli.arrays import Floats, Ints, Mask
+from gqcli.forecasting.history.ledger import Ledger
 from gqcli.forecasting.rowwise import average, divide, pick, shares
-from gqcli.forecasting.stores.ledger import Ledger
 
 EVENTS = 20
 MEMORIES = np.array([24.0, 4.0])
 """In deliveries: how fast old ones lose their say while the rule holds, and once it seems to have changed."""
-
-SMALL = 0.1
-"""A rise under this share of the usual rise is a return or a recount."""
 
 
 @dataclass(frozen=True)
@@ -51,15 +48,9 @@ class Deliveries:
 
 
 def find_deliveries(ledger: Ledger, expected: Floats, week: int) -> Deliveries:
-    """A delivery's size is the rise plus the step's demand: as recorded, or else as `expected`.
-
-    `week` is the period of the days, or hours, that may be closed to deliveries.
-    """
-    width, told = ledger.level.shape[1], ledger.seen & (ledger.weight == 1)
-    rise = np.maximum(ledger.change + ledger.used * told, 0)
-    arrived = rise > SMALL * average(rise, np.sqrt(rise))[:, None] + 1e-6
-    amounts = (rise + expected * ~told) * arrived
-    np.rint(amounts, out=amounts, where=ledger.counted[:, None])
+    """`expected` is each past step's demand. `week` is the period of the days, or hours, that may be shut."""
+    width = ledger.level.shape[1]
+    arrived, amounts = ledger.receipts(expected)
     supplied = ledger.level[:, :1] + amounts.cumsum(axis=1)
 
     times = np.sort(arrived * np.arange(width, dtype=np.int32), axis=1)[:, -EVENTS - 1 :].astype(int)

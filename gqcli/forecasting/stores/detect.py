@@ -4,9 +4,9 @@ import numpy as np
 
 from gqcli.arrays import Floats, Mask
 from gqcli.data.panel import Panel
+from gqcli.forecasting.history.blocks import by_width
+from gqcli.forecasting.history.ledger import LONGEST
 from gqcli.forecasting.rowwise import average, divide
-from gqcli.forecasting.stores.ledger import LONGEST
-from gqcli.forecasting.widths import by_width
 
 FEWEST_STEPS = 8
 SHORT = 64

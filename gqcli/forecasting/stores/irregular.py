@@ -10,11 +10,11 @@ import numpy as np
 from scipy.special import logit, ndtri
 
 from gqcli.arrays import Floats, Mask, Singles
+from gqcli.forecasting.history.ledger import Ledger
 from gqcli.forecasting.rowwise import average, divide, pick
 from gqcli.forecasting.stores.deliveries import Deliveries
 from gqcli.forecasting.stores.draws import OrderDraws
 from gqcli.forecasting.stores.hazard import Hazard, fit_hazard
-from gqcli.forecasting.stores.ledger import Ledger
 
 SMALLEST = 0.15
 """Neither a rise nor demand is scaled to less than this share of its usual size."""

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import logsumexp, ndtri
 
 from gqcli.arrays import Floats, Ints, Mask
-from gqcli.forecasting.rowwise import average, divide, evenly, pick, shares, spread_over
+from gqcli.forecasting.rowwise import average, divide, evenly, lattice, pick, shares, spread_over
 from gqcli.forecasting.stores.calendar import Calendar, find_calendar
 from gqcli.forecasting.stores.deliveries import Deliveries, size_on_stock
-from gqcli.forecasting.stores.draws import OPEN_ORDERS, lattice
+from gqcli.forecasting.stores.draws import OPEN_ORDERS
 from gqcli.forecasting.stores.rules import Rules, lead_times, order_times, replay, score_rules
 
 PLANS = 16

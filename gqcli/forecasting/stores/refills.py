@@ -5,17 +5,18 @@ import numpy as np
 from gqcli.arrays import Singles
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
-from gqcli.forecasting.outlook import Parts
-from gqcli.forecasting.path_outlook import PathOutlook, path_blocks
+from gqcli.forecasting.demand.draws import demand_draws
+from gqcli.forecasting.demand.model import Demand, fit_demand
+from gqcli.forecasting.history.blocks import by_width
+from gqcli.forecasting.history.ledger import LONGEST, Ledger
+from gqcli.forecasting.outlook.by_paths import PathOutlook, path_blocks
+from gqcli.forecasting.outlook.protocol import Parts
 from gqcli.forecasting.rowwise import some
 from gqcli.forecasting.stores.deliveries import find_deliveries
-from gqcli.forecasting.stores.demand import Demand, fit_demand
-from gqcli.forecasting.stores.draws import demand_draws, order_draws
+from gqcli.forecasting.stores.draws import order_draws
 from gqcli.forecasting.stores.irregular import Irregular, fit_irregular
-from gqcli.forecasting.stores.ledger import LONGEST, Ledger
 from gqcli.forecasting.stores.plans import PLANS, Plans, make_plans
 from gqcli.forecasting.stores.sawtooth import planned_moves
-from gqcli.forecasting.widths import by_width
 
 PATHS = 256
 HINT = "Refills are forecast from the pattern of past deliveries. If you know the open orders, pass --supply."

@@ -10,11 +10,13 @@ from gqcli.data.clock import Clock, NumberClock
 from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
+from gqcli.data.walls import wall_numbers, with_walls
 from gqcli.errors import InputError, UsageError
+from gqcli.io.read.columns.numbers import LARGEST
 from gqcli.io.read.columns.order_roles import lists_orders
 from gqcli.io.read.columns.reshaping import stacked
 from gqcli.io.read.columns.roles import Picker
-from gqcli.io.read.columns.walls import fields_of, wall_numbers, with_walls
+from gqcli.io.read.columns.walls import fields_of
 from gqcli.io.read.series.catalogue import Catalogue
 from gqcli.io.read.series.cleaning import Cleaner
 from gqcli.io.read.series.collect import collect
@@ -89,7 +91,7 @@ class History:
                 raise InputError(reason)
             notes.fail(self.ids[code], reason)
 
-        fields, walls = fields_of(self.layout), wall_numbers(self.layout)
+        fields, walls = fields_of(self.layout), wall_numbers(self.layout, LARGEST)
         step = self._wanted(clock)
         for block in self._cohorts(notes, step is None, fail):
             placed = [pair for cohort in block if (pair := self._placed(cohort, step, on_grid, notes, fail))]

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gqcli.forecasting.local.averages import normal_equations, ridge, smooth
 from gqcli.forecasting.local.scores import CHANCES, STUDENT
 from gqcli.forecasting.local.season import pattern
+from gqcli.forecasting.local.smoothing import normal_equations, ridge, smooth
 from gqcli.forecasting.local.spread import weighted_quantiles
 
 

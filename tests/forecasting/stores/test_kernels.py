@@ -4,30 +4,9 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from gqcli.forecasting.stores import hazard, rate
+from gqcli.forecasting.stores import hazard
 from gqcli.forecasting.stores.calendar import Calendar
-from gqcli.forecasting.stores.ledger import Ledger
 from gqcli.forecasting.stores.rules import Rules, order_times
-
-
-def test_the_ledger_counts_in_packs_and_knows_what_was_hidden(daily):
-    ledger = Ledger.read(daily([np.nan, 100, 75, np.nan, 25, 0, 0, 150, 150]))
-    assert (ledger.unit[0], ledger.counted[0]) == (25, True)
-    assert ledger.used[0].tolist() == [0, 0, 1, 1, 1, 1, 0, 0, 0]
-    assert ledger.weight[0].tolist() == [0, 0, 1, 0.5, 0.5, 1, 0, 0, 1]
-
-
-def test_discounted_lines_are_weighted_least_squares():
-    rng = np.random.default_rng(0)
-    exposure, place = rng.uniform(0.5, 2, 40), np.arange(40)
-    values = rng.normal(20 + place, 3)
-    mean, _, slope, _ = rate._discounted_lines((values * exposure)[None], exposure[None])
-    for index, memory in enumerate(rate.MEMORIES):
-        weights = (exposure * np.exp(place / memory))[:30]
-        variance = np.cov(place[:30], aweights=weights, bias=True)
-        line = np.polyfit(place[:30], values[:30], 1, w=np.sqrt(weights))
-        assert mean[0, index, 29] == pytest.approx(np.average(values[:30], weights=weights))
-        assert slope[0, index, 29] == pytest.approx(line[0] * variance / (variance + 1))
 
 
 def test_the_hazard_of_a_long_history_is_the_maximum_likelihood_one():

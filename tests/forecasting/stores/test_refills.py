@@ -3,8 +3,8 @@ import pytest
 
 from benchmarks import stores
 from gqcli.data.notes import Notes
+from gqcli.forecasting.demand.known_supply import supply_outlooks
 from gqcli.forecasting.stores.refills import refill_outlooks
-from gqcli.forecasting.stores.supply import supply_outlooks
 
 CHANCES = np.array([0.05, 0.5, 0.95])
 

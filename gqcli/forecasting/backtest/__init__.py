@@ -1,0 +1,1 @@
+"""Past origins, the baselines that forecast from them, and the scores."""

@@ -1,0 +1,1 @@
+"""The demand to come: its rate, its seasons and its paths."""

@@ -1,0 +1,1 @@
+"""One cleaned history, for every model: gaps, misreadings, one-off jumps, demand and deliveries."""

@@ -1,0 +1,1 @@
+"""What a method concludes, by law or by paths, and the columns that are read off it."""

@@ -1,0 +1,50 @@
+"""Options as the keywords of a Python function."""
+
+import inspect
+from collections.abc import Callable
+from enum import Enum
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from gqcli.errors import UsageError
+from gqcli.options.option import Group, filled, flag, options_of
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def keywords_of(group: type) -> Callable[[Function], Function]:
+    """Show the options of a group in a function's signature, in place of its `**keywords`."""
+
+    def show(function: Function) -> Function:
+        signature = inspect.signature(function)
+        own = {name: each for name, each in signature.parameters.items() if each.kind != each.VAR_KEYWORD}
+        more = [each.replace(annotation=each.empty) for each in options_of(group) if each.name not in own]
+        function.__dict__["__signature__"] = signature.replace(parameters=[*own.values(), *more])
+        return function
+
+    return show
+
+
+def from_keywords(group: type[Group], **keywords: Any) -> Group:
+    """The group as the command line would have filled it. None is a keyword that was not given."""
+    kinds = {each.name: get_args(each.annotation)[0] for each in options_of(group)}
+    for name in keywords.keys() - kinds.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    given = {name: value for name, value in keywords.items() if value is not None}
+    return filled(group, {name: _as_typed(name, kinds[name], value) for name, value in given.items()})
+
+
+def _as_typed(name: str, kind: Any, value: Any) -> Any:
+    """A frame stays a frame, where the command line would name a file."""
+    if kind == list[str] | None:
+        several = (
+            hasattr(value, "__iter__") and not isinstance(value, str) and getattr(value, "ndim", None) != 0
+        )
+        return [str(each) for each in (value if several else [value])]
+    kind = (get_args(kind) or [kind])[0]
+    if issubclass(kind, Enum):
+        choices = [choice.value for choice in kind]
+        if value not in choices:
+            raise UsageError(f'{flag(name)} must be {" or ".join(choices)}, not "{value}".')
+        return kind(value)
+    return kind(value) if kind in (str, Path) and not hasattr(value, "columns") else value
