@@ -30,6 +30,11 @@ class Format(StrEnum):
     json = "json"
 
 
+def file_or_stdout(name: str) -> Path | None:
+    """The file that -o names. A file called - is ./-, as in other programs."""
+    return None if name == "-" else Path(name)
+
+
 @dataclass(frozen=True)
 class OutputOptions:
     format: Annotated[
@@ -37,7 +42,13 @@ class OutputOptions:
     ] = None
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, .json or .parquet file."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            parser=file_or_stdout,
+            help="Write a .csv, .json or .parquet file; - is stdout.",
+        ),
     ] = None
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Say how the input was read.")] = False
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="No notes, warnings or progress.")] = False

@@ -72,7 +72,8 @@ def _gist(command: Command) -> str:
 
 def _row(option: Option) -> tuple[str, str]:
     usage = f"{', '.join(option.flags)} {option.value}".strip()
-    default = "" if option.default is None else f" Default: {option.default}."
+    said = option.default is None or "Default:" in option.help
+    default = "" if said else f" Default: {option.default}."
     meaning = _escaped(option.help) + default + (" Required." if option.required else "")
     return f"`{usage}`{' ...' if option.repeats else ''}", meaning
 
