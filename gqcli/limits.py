@@ -13,6 +13,8 @@ SHEET_CELLS = 20_000_000
 LINE_BYTES = 4 * 2**20
 ROWS = 1_000_000_000
 SERIES_ROWS = 10_000_000
+SIDE_ROWS = 10_000_000
+"""Of the items, the closures or the plan, which are held in memory whole."""
 TRACE_VALUES = 100_000_000
 COLUMNS = 20_000
 CELL_LENGTH = 100_000

@@ -19,6 +19,13 @@ _SPELLINGS = {
     "sec": "s", "second": "s", "minute": "min", "hr": "h", "hour": "h", "day": "d", "b": "bd",
     "wk": "w", "week": "w", "mon": "mo", "month": "mo", "quarter": "q", "yr": "y", "year": "y",
 }  # fmt: skip
+_UNIT_NAMES = {
+    "d": "(cal(endar)?)?(days?|dys?)|daily|(kalender)?tagen?|tag|jours?|d[ií]as?",
+    "bd": "(business|bus|work(ing)?|week|b)days?|wd|(arbeits|werk)tag(en?)?",
+    "w": "weekly|wochen?|semaines?|semanas?",
+    "mo": "monthly|mths?|monat(en?)?|mois|mes(es)?",
+    "y": "yearly|annual|annum|pa|jahr(en?)?",
+}
 _UNITS = {*_FIXED, *_MONTHS, "bd"}
 _DURATION = re.compile(r"([0-9]{1,18}(?:\.[0-9]{0,18})?|\.[0-9]{1,18})? ?([a-z]+)")
 _LONGEST = 1000 * YEAR
@@ -58,6 +65,13 @@ def parse_duration(option: str, text: str) -> Duration | None:
     if not 0 < duration.length <= _LONGEST:
         raise UsageError(f"{option} {text} must be longer than zero and at most 1,000 years.")
     return duration
+
+
+def parse_unit(words: str) -> Duration | None:
+    """One of a unit of time, as a table may name it: d, weeks, working days, Tage. None if it is none."""
+    key = re.sub(r"[\W_]+", "", words.casefold())
+    unit = next((unit for unit, pattern in _UNIT_NAMES.items() if re.fullmatch(pattern, key)), key)
+    return parse_duration("", unit) if unit.isalpha() and unit != "m" else None
 
 
 def duration_label(micros: int) -> str:

@@ -6,8 +6,9 @@ from datetime import datetime
 import numpy as np
 
 from gqcli import limits
-from gqcli.arrays import Ints
+from gqcli.arrays import Floats, Ints
 from gqcli.data.calendar_clocks import (
+    MONDAY,
     as_micros,
     as_times,
     business_days,
@@ -15,9 +16,9 @@ from gqcli.data.calendar_clocks import (
     day_of_month,
     month_of,
 )
-from gqcli.data.clock import NumberClock, Times, steps_to_reach
+from gqcli.data.clock import Clock, NumberClock, Times, steps_to_reach
 from gqcli.data.clock_text import face_time
-from gqcli.data.duration import DAY, Duration, parse_duration
+from gqcli.data.duration import DAY, HOUR, Duration, parse_duration
 from gqcli.data.panel import Panel
 from gqcli.errors import UsageError
 
@@ -58,12 +59,32 @@ def horizon_steps(horizon: Horizon, panel: Panel) -> Ints:
     return steps.astype(np.int64)
 
 
-def _after(times: Times, duration: Duration) -> Times:
+def steps_in(clock: Clock, times: Times, counts: Floats, unit: Duration) -> Floats:
+    """The steps, with fractions, in so many of a unit of time from each of `times`."""
+    if unit.micros:
+        ends = as_times(as_micros(times) + np.rint(counts * unit.micros).astype(np.int64))
+        return np.round(clock.steps_between(times, ends), 9)
+    whole = np.floor(counts).astype(np.int64)
+    fewer, more = (
+        np.where(count > 0, clock.steps_between(times, _after(times, unit, count)), 0)
+        for count in (whole, whole + 1)
+    )
+    return np.asarray(np.round(fewer + (counts - whole) * (more - fewer), 9))
+
+
+def usual_steps_in(clock: Clock, unit: Duration) -> float:
+    """The steps in one of a unit of time, on average over the calendar."""
+    # Whole weeks of business days, and a week or more of minutes.
+    count = 840 * max(1, HOUR // unit.length)
+    return float(steps_in(clock, as_times(np.array([MONDAY])), np.array([float(count)]), unit)[0] / count)
+
+
+def _after(times: Times, duration: Duration, count: Ints | int = 1) -> Times:
     time_of_day = as_micros(times) % DAY
     if duration.months:
-        return as_times(day_in_month(month_of(times) + duration.months, day_of_month(times)) + time_of_day)
+        months = month_of(times) + duration.months * count
+        return as_times(day_in_month(months, day_of_month(times)) + time_of_day)
     if duration.business_days:
-        return as_times(
-            as_micros(business_days().shift(times, np.array(duration.business_days))) + time_of_day
-        )
-    return as_times(as_micros(times) + duration.micros)
+        days = business_days().shift(times, np.array(duration.business_days * count))
+        return as_times(as_micros(days) + time_of_day)
+    return as_times(as_micros(times) + duration.micros * count)

@@ -1,14 +1,15 @@
 """Deliveries that are on order."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from gqcli.arrays import Floats, Ints
-from gqcli.data.clock import NumberClock, Times, steps_to_reach
+from gqcli.data.clock import Times, steps_to_reach
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
+from gqcli.data.side_rows import Rows, on_clock, pairs, rows_by_id, rows_of, some, warn_unknown
 from gqcli.errors import InputError
 
 
@@ -17,7 +18,7 @@ class Supply:
     """With no arguments, no deliveries at all."""
 
     name: str = "the supply"
-    rows: Mapping[str | None, list[int]] = field(default_factory=dict)
+    rows: Rows = field(default_factory=dict)
     """The deliveries of each id. Those under None name no series, and are for the only one."""
     due: Times = field(default_factory=lambda: np.zeros(0))
     amounts: Floats = field(default_factory=lambda: np.zeros(0))
@@ -28,10 +29,11 @@ class Supply:
     def of(
         cls, name: str, ids: Sequence[str | None], due: Times, amounts: Floats, offsets: Ints | None = None
     ) -> "Supply":
-        rows: dict[str | None, list[int]] = {}
-        for row, series in enumerate(ids):
-            rows.setdefault(series, []).append(row)
-        return cls(name, rows, due, amounts, offsets)
+        return cls(name, rows_by_id(ids), due, amounts, offsets)
+
+    def only(self, ids: Iterable[str]) -> "Supply":
+        rows, kept = rows_of(self.rows, ids)
+        return Supply(self.name, rows, self.due[kept], self.amounts[kept], some(self.offsets, kept))
 
     def arrivals(self, panel: Panel, horizon: int, notes: Notes) -> Floats:
         """(series x horizon) amounts. A delivery lands in the first step that ends at or after its time.
@@ -39,12 +41,11 @@ class Supply:
         One that was due by the last level is overdue, or is already in that level. It is not counted.
         """
         arrivals = np.zeros((len(panel), horizon))
-        owned = [self.rows.get(name, []) + self.rows.get(None, []) for name in panel.ids]
-        rows = np.array([row for own in owned for row in own], dtype=np.int64)
+        series, rows = pairs([self.rows.get(name, []) + self.rows.get(None, []) for name in panel.ids])
         if not len(rows):
             return arrivals
-        series = np.repeat(np.arange(len(panel)), [len(own) for own in owned])
-        steps = steps_to_reach(panel.clock, panel.last[series], self._due_on(panel, rows))
+        due = on_clock(self.name, self.due[rows], some(self.offsets, rows), panel.clock)
+        steps = steps_to_reach(panel.clock, panel.last[series], due)
         if len(late := np.unique(series[(steps < 1) & (self.amounts[rows] > 0)])):
             notes.warn(
                 f"{self.name} has overdue deliveries, due by the time of the last level. "
@@ -62,25 +63,4 @@ class Supply:
                 f"{self.name}: the history has {len(ids):,} series, and no column says "
                 "which a delivery is for. Add one named series."
             )
-        known = set(ids)
-        unpadded = {name.lstrip("0").casefold() for name in ids}
-        for name in self.rows:
-            if name is not None and name not in known:
-                is_near = name.lstrip("0").casefold() in unpadded
-                why = " The ids differ only in leading zeros or in case." if is_near else ""
-                notes.warn(
-                    f"in {self.name} but unknown to the history, so these deliveries were not counted.{why}",
-                    name or "(blank)",
-                )
-
-    def _due_on(self, panel: Panel, rows: Ints) -> Times:
-        """The times as the panel's clock shows them."""
-        due = self.due[rows]
-        if isinstance(panel.clock, NumberClock) != (due.dtype == np.float64):
-            kinds = ("plain numbers", "dates") if due.dtype == np.float64 else ("dates", "plain numbers")
-            raise InputError(
-                f"{self.name}: the times are {kinds[0]}, but the history's are {kinds[1]}. Use those."
-            )
-        if self.offsets is None or panel.clock.offset is None:
-            return due
-        return due + (panel.clock.offset - self.offsets[rows]).astype("timedelta64[m]")
+        warn_unknown(self.name, self.rows, ids, "these deliveries were not counted", notes)

@@ -146,8 +146,7 @@ class SupplyMethod(LocalMethod):
         return supply_outlooks(panel, horizon, notes, self.arrivals(panel, horizon, notes), self.seasons)
 
     def only(self, ids: Sequence[str]) -> Method:
-        rows = {name: self.supply.rows[name] for name in (*ids, None) if name in self.supply.rows}
-        return replace(self, supply=replace(self.supply, rows=rows))
+        return replace(self, supply=self.supply.only(ids))
 
     def arrivals(self, panel: Panel, horizon: int, notes: Notes) -> Floats:
         return self.supply.arrivals(panel, horizon, notes)

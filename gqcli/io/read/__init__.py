@@ -1,4 +1,4 @@
-"""Reading. `sources` opens the input; `history`, `supply` and `column` take it through the stages.
+"""Reading. `sources` opens the input; `history`, `column` and the readers of side files take it on.
 
 formats -> columns -> series -> steps, each importing only those before it, and `tables`.
 """

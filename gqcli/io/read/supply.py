@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from gqcli.arrays import Floats, Ints, Mask
 from gqcli.data.calendar_clocks import as_times
@@ -13,11 +12,12 @@ from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.supply import Supply
 from gqcli.errors import InputError
-from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids, matching, total_rows
+from gqcli.io.read.columns.keys import Lines, TimeTexts, matching, total_rows
 from gqcli.io.read.columns.numbers import NumberColumn
 from gqcli.io.read.columns.order_roles import OrderRoles, find_order_roles, lists_orders
 from gqcli.io.read.formats.columnar import as_text
-from gqcli.io.read.sources import Source, read_tables
+from gqcli.io.read.side_files import is_empty, row_ids, side_tables
+from gqcli.io.read.sources import Source
 from gqcli.io.read.tables.cells import has_numbers
 from gqcli.io.read.tables.table import Batch, Table
 
@@ -32,19 +32,13 @@ _NO_DATE = r"^[^1-9]*$"
 
 
 def read_supply(source: Source, layout: Layout, dialect: Dialect, notes: Notes) -> Supply:
-    """--sheet and --delimiter are the history's alone; the other overrides apply to both files."""
-    dialect = Dialect(dialect.date_format, dialect.decimal, None, dialect.encoding)
     lines = Lines()
     times = TimeTexts(lines)
     ids: list[str | None] = []
     parts, name = [], "the supply"
-    for table in read_tables(
-        [source], dialect, notes, lambda sheet: (lists_orders(sheet), has_numbers(sheet))
-    ):
+    for table in side_tables(source, dialect, notes, lambda sheet: (lists_orders(sheet), has_numbers(sheet))):
         name = table.name
-        if not any(cell.strip() for row in table.sample for cell in row):
-            if table.delimiter and not table.columns:
-                notes.warn(f"{name} is empty, without even a header. It was read as no deliveries.")
+        if is_empty(table, "no deliveries", notes):
             continue
         roles = find_order_roles(table, layout)
         used = _used(roles)
@@ -64,7 +58,7 @@ def read_supply(source: Source, layout: Layout, dialect: Dialect, notes: Notes) 
                 is_open[total_rows(batch, roles.time, roles.series, undated)] = False
                 kept = _dated(table, batch, is_open & (amounts != 0), amounts, undated, notes)
                 parts.append((codes[kept], numbers[kept], amounts[kept]))
-                ids += _ids(table, batch, roles.series)[kept].tolist()
+                ids += row_ids(table, batch, roles.series)[kept].tolist()
     if not ids:
         notes.detail(f"{name}: there are no deliveries.")
         return Supply(name)
@@ -149,10 +143,3 @@ def _dated(table: Table, batch: Batch, is_due: Mask, amounts: Floats, undated: I
 
 def _places(table: Table, lines: Ints) -> str:
     return table.place(lines[0]) + (f" and {len(lines) - 1} more" if len(lines) > 1 else "")
-
-
-def _ids(table: Table, batch: Batch, columns: list[int]) -> NDArray[np.object_]:
-    if not columns:
-        return np.full(len(batch.lines), None)
-    codes, ids = batch_ids(table, batch, columns)
-    return np.array(ids, dtype=object)[codes]

@@ -109,7 +109,7 @@ class TimeTexts:
         self._count += len(texts)
         return codes + (self._count - len(texts)), np.flatnonzero(blank[codes] if blank.any() else [])
 
-    def read(self, dialect: Dialect, regular: bool) -> "TimeColumn":
+    def read(self, dialect: Dialect, regular: bool, title: str | None = None) -> "TimeColumn":
         texts = pa.concat_arrays(self._texts)
         encoded = texts.dictionary_encode()
         codes = encoded.indices.to_numpy()
@@ -119,7 +119,7 @@ class TimeTexts:
             encoded.dictionary,
             dialect.date_format,
             lambda at: self.place(first_lines[at]),
-            title=table.columns[role.columns[0]],
+            title=title or table.columns[role.columns[0]],
             regular=regular,
         )
         return TimeColumn(self, texts, values.take(codes))

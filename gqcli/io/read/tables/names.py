@@ -74,6 +74,87 @@ RECEIVED_DATES = _groups(
 STATUS = _groups("(po|(purchase)?order|doc|document|delivery|receipt|shipment)?(line|item)?(status|state)")
 CANCELLED = _groups("(is)?(cancell?ed|closed|deleted) deletionindicator storniert")
 
+FROM = _groups(
+    "(closed|closure|shut(down)?|valid)?(date|day|time)?(from|starts?|begins?|since)"
+    "(date|day|time|on|at)? first(day|date)? (datum)?(von|ab|beginn)"
+)
+TO = _groups(
+    "(closed|closure|shut(down)?|valid)?(date|day|time)?(to|end|ends|until|till|through|thru|finish)"
+    "(date|day|time|on|at)? last(day|date)? (datum)?(bis|ende)"
+)
+
+_LEAD = (
+    "((avg|average|mean|supplier|vendor|purchase|purchasing|replenishment|order|delivery)?(leadtime|lead|lt)"
+    "(avg|average|mean)?|(planned)?deliv(ery)?time|lieferzeit|wiederbeschaffungszeit)"
+)
+_SPREAD = "(sd|std|stdev|stddev|sigma|(standard|std)?deviation)"
+_EACH = "((per)?unit|each)?"
+ITEM_COLUMNS = {
+    "on_hand": _groups(
+        "onhand",
+        "(QTY|stock|inventory|total)?(onhand|instock)(QTY|stock|inventory)? soh qoh",
+        "stock inventory level (stock|inventory)(level|QTY|count|balance) unrestricted(stock)? "
+        "(closing|ending|current|physical)(stock|inventory|balance|QTY) (lager)?bestand existencias "
+        "estoque voorraad giacenza",
+        "balance quantity qty menge",
+    ),
+    "lead_time": _groups("leadtime", _LEAD),
+    "lead_time_sd": _groups("leadtimesd", f"{_LEAD}{_SPREAD} {_SPREAD}(of)?{_LEAD}"),
+    "holding_cost": _groups("holdingcost", f"(unit)?(holding|carrying|storage|overage)costs?{_EACH} holding"),
+    "shortage_cost": _groups(
+        "shortagecost", f"(unit)?(shortage|stockout|lostsales?|underage|penalty)(costs?|penalty){_EACH}"
+    ),
+    "fill_rate": _groups("fillrate", "(target|desired)?fill(rate)?(target|goal)?"),
+    "pack": _groups(
+        "pack (order|purchase|purchasing|buy)(multiple|increment)",
+        "pack(size|QTY) casepack(size|QTY)? (case|carton|box)(size|QTY) QTYper(pack|case|carton|box) "
+        "multiple roundingvalue vpe verpackungseinheit",
+    ),
+    "moq": _groups(
+        "moq", "min(imum)?(order|purchase)(QTY|size)? min(imum)?lotsize orderminimum mindestbestellmenge"
+    ),
+    "unit_cost": _groups(
+        "unitcost",
+        "cost(per(unit|item)|each|price) (purchase|purchasing|buy|buying|supplier|vendor)(price|cost) "
+        "einkaufspreis ek(preis)?",
+        "(item|product)?cost",
+        "(standard|std)(unit)?cost",
+        "(average|avg)(unit)?cost",
+        "(last|latest|landed)(unit|purchase)?cost",
+    ),
+    "description": _groups(
+        "description",
+        "(item|product|part|article|material|sku|short)?desc(r|ription)? (artikel)?bezeichnung beschreibung",
+        "(item|product|part|article|material|sku|display)name",
+        "name title",
+    ),
+    "supplier": _groups(
+        "supplier",
+        "(preferred|primary|main|default)?(supplier|vendor)(name)? lieferant fournisseur proveedor",
+        "(supplier|vendor)(id|code|no|nr|number)",
+    ),
+}
+"""The columns of a list of items."""
+PERHAPS_ITEM_COLUMNS = {
+    "on_hand": _groups(".*(onhand|instock).* QTY?(available|avail|free)(QTY|stock)? count(ed)?"),
+    "lead_time": _groups(
+        "(?!.*(sd|std|dev|var|sigma|unit|uom)).*lead(time|day|week).* (delivery|transit)days"
+    ),
+    "lead_time_sd": _groups("(?=.*lead).*(sd|std|dev|var|sigma|spread).* sd std(dev)?"),
+    "holding_cost": _groups(".*(holding|carrying).*"),
+    "shortage_cost": _groups("shortage.* (stockout|backorder)cost.* penalty"),
+    "fill_rate": _groups(".*fillrate.* .*servicelevel.* service sl csl"),
+    "pack": _groups("packs (lot|batch)(size|QTY) (inner|outer|master)pack.* pack(size|QTY).+"),
+    "moq": _groups(".*moq.* min(imum)?QTY? min(imum)?order.*"),
+    "unit_cost": _groups("(unit|net)?price(each|perunit)? preis .*unitcost.* costper.*"),
+}
+"""Names that may mean something else: a price is paid or charged, and a minimum is of a stock or an order."""
+LEAD_TIME_UNIT = _groups("(leadtime|lt)(units?|uom|period)")
+ITEM_NAME = _groups("(item|product|part|article|material)name")
+CODES = _groups("name .+(id|code|no|nr|number|key)")
+OTHER_IDS = _groups("code ref(erence)? plu ean upc gtin barcode")
+"""Ids by names that are too vague for a history, where a column need not be the id."""
+
 
 def name_key(name: str) -> str:
     """The name without a unit in brackets: "Stock (kg)" is "stock"."""
@@ -86,7 +167,7 @@ def is_named(name: str, names: Names) -> bool:
 
 
 def is_usual_name(name: str) -> bool:
-    return is_named(name, TIME + LEVEL + SERIES + DUE + AMOUNT)
+    return is_named(name, TIME + LEVEL + SERIES + DUE + AMOUNT + FROM + TO + sum(ITEM_COLUMNS.values(), ()))
 
 
 def with_usual_name(columns: list[str], among: list[int], names: Names) -> list[int]:
