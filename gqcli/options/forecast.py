@@ -6,7 +6,7 @@ from typing import Annotated
 
 from gqcli.options.option import Option
 from gqcli.options.process import FitOptions, ProcessOptions
-from gqcli.options.reading import DialectOptions, HistoryOptions
+from gqcli.options.reading import DemandHistoryOptions, DialectOptions
 from gqcli.options.values import numbers, seasons
 
 RISK = 0.05
@@ -61,7 +61,7 @@ class ForecastRequest:
         float | None, Option(f"The chance of running out that you accept. Default: {RISK}.", "R")
     ] = None
     explain: Annotated[bool, Option("Add alpha, beta and drift as used.")] = False
-    history: HistoryOptions
+    history: DemandHistoryOptions
     dialect: DialectOptions
     process: ProcessOptions
     fit: FitOptions
@@ -72,7 +72,7 @@ class BacktestRequest:
     origins: Annotated[int, Option("Past times to forecast from, in each series.", "N")] = 20
     options: ForecastOptions
     workers: WorkerOptions
-    history: HistoryOptions
+    history: DemandHistoryOptions
     dialect: DialectOptions
     drift: Annotated[float | None, Option("The known drift, for mle.", "D")] = None
     fit: FitOptions

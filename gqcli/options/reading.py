@@ -52,6 +52,16 @@ class HistoryOptions:
     duplicates: Annotated[
         Duplicates | None, _override("RULE", "For two values at one time: first, last, sum or mean.")
     ] = None
+    movement: Annotated[str | None, column("The amounts in a list of receipts and issues.")] = None
+    issues: Annotated[
+        list[str] | None, column("The movements that are demand: Type=261,601. Repeatable.", "COLUMN=VALUES")
+    ] = None
+    receipts: Annotated[
+        list[str] | None, column("The movements that are deliveries. Repeatable.", "COLUMN=VALUES")
+    ] = None
+    max_age: Annotated[
+        str | None, Option("Fail if the newest row is older than this: 12h, 2d, 1bd.", "D")
+    ] = None
 
     def layout(self, capacity: str | None = None, threshold: str | None = None) -> Layout:
         """Each option is the field of the same name."""
@@ -61,3 +71,14 @@ class HistoryOptions:
             for name, value in given.items()
         }
         return Layout(**values, capacity=capacity, threshold=threshold)
+
+
+@dataclass(frozen=True)
+class DemandHistoryOptions(HistoryOptions):
+    """For the jobs that learn demand, and so can read sales too."""
+
+    demand: Annotated[
+        str | None, column("The amounts sold, in place of a level; or cells, for a column for each date.")
+    ] = None
+    in_stock: Annotated[str | None, column("Where it is 0 or false, demand was at least the sales.")] = None
+    backorders: Annotated[bool, Option("Unmet demand waits, so a level may be negative.")] = False

@@ -1,11 +1,12 @@
 """Read histories: tables in, Panels out."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gqcli.arrays import Floats
 from gqcli.data.clock import Clock, NumberClock
 from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
@@ -16,12 +17,16 @@ from gqcli.io.read.columns.numbers import LARGEST
 from gqcli.io.read.columns.order_roles import lists_orders
 from gqcli.io.read.columns.reshaping import stacked
 from gqcli.io.read.columns.roles import Picker
-from gqcli.io.read.columns.walls import fields_of
+from gqcli.io.read.series.age import check_age, parse_age
 from gqcli.io.read.series.catalogue import Catalogue
 from gqcli.io.read.series.cleaning import Cleaner
 from gqcli.io.read.series.collect import collect
+from gqcli.io.read.series.movements import MovementTypes, movement_types
+from gqcli.io.read.series.survey import Survey
 from gqcli.io.read.sources import Source, read_tables
+from gqcli.io.read.steps.file_steps import FileSteps, file_steps
 from gqcli.io.read.steps.grid import Grid, Placing
+from gqcli.io.read.steps.line_panels import LinePanels
 from gqcli.io.read.steps.panels import Cohort, cohorts, panels
 from gqcli.io.read.steps.stepping import Timeline, grid_on, own_grid, parse_step
 from gqcli.io.read.tables import names
@@ -44,14 +49,53 @@ def read_history(
     return open_history(sources, layout, dialect, notes).panels(notes, on_grid=on_grid, clock=clock)
 
 
-def open_history(sources: Sequence[Source], layout: Layout, dialect: Dialect, notes: Notes) -> "History":
-    """Read the sources to their end. Whatever is wrong with a whole file is raised here."""
+def open_history(
+    sources: Sequence[Source],
+    layout: Layout,
+    dialect: Dialect,
+    notes: Notes,
+    on_hand: Mapping[str, float] | None = None,
+) -> "History":
+    """Read the sources to their end. Whatever is wrong with a whole file is raised here.
+
+    `on_hand` has today's level for any of the ids.
+    """
     if layout.duplicates not in (None, "first", "last", "sum", "mean"):
         raise UsageError("--duplicates takes first, last, sum or mean.")
     step = None if layout.step is None else parse_step(str(layout.step))
-    found = collect(read_tables(sources, dialect, notes, _rank), layout, fields_of(layout), dialect, notes)
+    if layout.max_age is not None:
+        parse_age(layout.max_age)
+    found = collect(read_tables(sources, dialect, notes, _rank), layout, dialect, notes)
     column = found.times.read(dialect, regular=True) if found.has_time else None
-    return History(Catalogue(found, column, always_one=layout.duplicates is not None), layout, step)
+    catalogue = Catalogue(found, column, always_one=layout.duplicates is not None)
+    history = History(catalogue, layout, step, _today(catalogue.ids, on_hand, layout, notes))
+    if found.subject == "level" and layout.max_age is None:
+        return history
+    survey = Survey.of(found, len(column.texts) if column else 1)
+    if layout.max_age is not None:
+        check_age(found.name, column, survey, layout.max_age)
+    if found.subject == "level":
+        return history
+    if column is None:
+        raise InputError(f"{found.name}: --{found.subject} needs a column of times. Name it with --time.")
+    if not (survey.filled[~column.times.unread] > 0).any():
+        raise InputError(f"{found.name}: no row has both a time and an amount. Check --{found.subject}.")
+    types = movement_types(found, layout, notes) if layout.movement else None
+    return replace(history, survey=survey, types=types)
+
+
+def _today(
+    ids: list[str], on_hand: Mapping[str, float] | None, layout: Layout, notes: Notes
+) -> Floats | None:
+    """What is on hand of each series; NaN where that is not given."""
+    if on_hand is None:
+        return None
+    levels = np.array([on_hand.get(name, np.nan) for name in ids], dtype=float)
+    if layout.backorders or not (levels < 0).any():
+        return levels
+    owing = [name for name, level in zip(ids, levels.tolist(), strict=True) if level < 0]
+    notes.warn("on_hand is negative, and was read as 0. Pass --backorders if it is owed.", *owing)
+    return np.maximum(levels, 0)
 
 
 def _rank(sheet: Table) -> tuple[bool, ...]:
@@ -71,6 +115,10 @@ class History:
     catalogue: Catalogue
     layout: Layout
     step: Clock | None
+    on_hand: Floats | None = None
+    survey: Survey | None = None
+    """Of a file of lines, whose series all share its steps."""
+    types: MovementTypes | None = None
 
     @property
     def ids(self) -> list[str]:
@@ -84,6 +132,7 @@ class History:
 
         Off the grid, each row is a column at its true time. `clock` is a saved model's step. A series
         that cannot be read goes to `notes`; if it is `alone`, as an only series is by default, it raises.
+        Each call gives the same panels.
         """
 
         def fail(code: int, reason: str) -> None:
@@ -91,11 +140,38 @@ class History:
                 raise InputError(reason)
             notes.fail(self.ids[code], reason)
 
-        fields, walls = fields_of(self.layout), wall_numbers(self.layout, LARGEST)
+        found, walls = self.catalogue, wall_numbers(self.layout, LARGEST)
+        cleaner = Cleaner(found.collected, found.column, self.ids, self.layout, notes, fail)
         step = self._wanted(clock)
-        for block in self._cohorts(notes, step is None, fail):
+        if found.column and self.survey:
+            read = self._of_lines(cleaner, file_steps(found.column.times, self.survey, step), self.survey)
+            read = read if on_grid else map(_as_levels, read)
+        else:
+            read = self._of_levels(cleaner, step, on_grid)
+        yield from (with_walls(panel, walls) for panel in read)
+
+    def _of_lines(self, cleaner: Cleaner, steps: FileSteps, survey: Survey) -> Iterator[Panel]:
+        last, notes = steps.clock.text(steps.last[None])[0], cleaner.notes
+        notes.detail(f"Lines were added up on a step of {steps.clock.label}, to {last}.")
+        if steps.is_cut:
+            notes.detail(f"The step after {last} is only partly over, so it is the first to be forecast.")
+        if steps.ends_late:
+            notes.warn(
+                f"{cleaner.found.name}: the last rows, of {last}, are long after the others. Check them."
+            )
+        lines = LinePanels(cleaner, steps, survey, self.types, self.on_hand)
+        for rows in self.catalogue.blocks(cleaner.fail):
+            yield from lines.panels(rows)
+
+    def _of_levels(self, cleaner: Cleaner, step: Clock | None, on_grid: bool) -> Iterator[Panel]:
+        notes, fail = cleaner.notes, cleaner.fail
+        today = None if self.on_hand is None else dict(zip(self.ids, self.on_hand.tolist(), strict=True))
+        for block in self._cohorts(cleaner, step is None):
             placed = [pair for cohort in block if (pair := self._placed(cohort, step, on_grid, notes, fail))]
-            yield from (with_walls(panel, walls) for panel in panels(placed, self.ids, fields))
+            for panel in panels(placed, self.ids, cleaner.found):
+                yield (
+                    replace(panel, on_hand=np.array([today[name] for name in panel.ids])) if today else panel
+                )
 
     def _wanted(self, saved: Clock | None) -> Clock | None:
         """The step that was given, if any. Rows with no times are one step apart, under any model."""
@@ -113,18 +189,17 @@ class History:
             )
             whose = "the model's step" if saved else "--step"
             raise InputError(
-                f"{self.catalogue.name}: the times are {kind}, but {whose} is {wanted.label}. {remedy}"
+                f"{self.catalogue.collected.name}: the times are {kind}, "
+                f"but {whose} is {wanted.label}. {remedy}"
             )
         return wanted or (None if column else NumberClock())
 
-    def _cohorts(self, notes: Notes, may_borrow: bool, fail: Fail) -> Iterator[list[Cohort]]:
+    def _cohorts(self, cleaner: Cleaner, may_borrow: bool) -> Iterator[list[Cohort]]:
         """Block by block. Series too short to show a step come last, and borrow the commonest one."""
-        found, fields = self.catalogue, fields_of(self.layout)
-        cleaner = Cleaner(found.collected, found.column, self.ids, self.layout, fields, notes, fail)
         known: dict[bytes, Timeline] = {}
         votes: dict[bool, Counter[Clock]] = {True: Counter(), False: Counter()}
         unsure: list[Cohort] = []
-        for rows in map(cleaner.clean, found.blocks(fail)):
+        for rows in map(cleaner.clean, self.catalogue.blocks(cleaner.fail)):
             ready: list[Cohort] = []
             for cohort in cohorts(rows, known) if len(rows) else []:
                 if cohort.line.spacing:
@@ -143,12 +218,21 @@ class History:
             grid = grid_on(cohort.line, clock, on_grid) if clock else own_grid(cohort.line, on_grid)
         except InputError as error:
             for code in cohort.series.tolist():
-                fail(code, f"{self.catalogue.name}: {error}")
+                fail(code, f"{self.catalogue.collected.name}: {error}")
             return None
         _remark(grid, clock is None, lambda: [self.ids[code] for code in cohort.series.tolist()], notes)
         if grid.times is not None and isinstance(grid.clock, NumberClock):
             grid = replace(grid, last=cohort.line.times[-1])
         return cohort, grid
+
+
+def _as_levels(panel: Panel) -> Panel:
+    """For the closed forms, whose components are the columns that were named, as a saved model has them."""
+    if panel.demand is None:
+        return replace(panel, inflows={}, outflows={})
+    raise UsageError(
+        "--demand belongs to the default method. For the queue model, name the sales with --outflow."
+    )
 
 
 def _remark(grid: Grid, is_own_step: bool, ids: Callable[[], list[str]], notes: Notes) -> None:

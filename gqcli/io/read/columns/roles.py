@@ -1,19 +1,20 @@
 """Which column is the time, the id and the level."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from gqcli.data.layout import Layout
+from gqcli.data.layout import CELLS, Layout
 from gqcli.errors import InputError, UsageError
+from gqcli.io.read.columns.fields import Field, fields_of, subject_of
 from gqcli.io.read.columns.times import are_coded_dates
 from gqcli.io.read.tables import names
-from gqcli.io.read.tables.cells import Kind, column_kind
+from gqcli.io.read.tables.cells import TOTAL, Kind, column_kind
 from gqcli.io.read.tables.names import Names, is_named, name_key, with_usual_name
 from gqcli.io.read.tables.table import Table
 
-Field = tuple[str, str]
-"""An option without its dashes, and the column that it named: ("inflow", "rain")."""
+_FLAGS = {"", "0", "1", "0.0", "1.0"}
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Roles:
     time: TimeRole
     series: list[int]
     levels: list[int]
+    """The columns that the history is of: levels, or the amounts of sales or of movements."""
     others: dict[Field, int]
 
 
@@ -85,10 +87,12 @@ class Picker:
         return [at for at in columns if titles[at] and not _is_index_name(titles[at])] or columns
 
 
-def find_roles(table: Table, layout: Layout, fields: list[Field]) -> Roles:
+def find_roles(table: Table, layout: Layout) -> Roles:
     """The columns that the options name; then, of the rest, those that their names or cells give away."""
     picker = Picker(table)
-    others = {(option, title): picker.named(f"--{option}", title)[0] for option, title in fields}
+    others = {(option, title): picker.named(f"--{option}", title)[0] for option, title in fields_of(layout)}
+    if subject_of(layout) != "level":
+        return _line_roles(picker, layout, others)
     levels, series = picker.named("--level", *layout.level), picker.named("--series", *layout.series)
     time = find_time(picker, layout.time, names.TIME, needs_number=not levels and not layout.net)
     if clash := sorted(set(time.columns + series) & set(levels)):
@@ -107,6 +111,30 @@ def find_roles(table: Table, layout: Layout, fields: list[Field]) -> Roles:
                 "numbers for the level. Name it with --level, or pass --delimiter."
             )
     return Roles(time, series, levels, others)
+
+
+def _line_roles(picker: Picker, layout: Layout, others: dict[Field, int]) -> Roles:
+    """For sales and movements. A column that is plainly the stock is read with them."""
+    table, option = picker.table, f"--{subject_of(layout)}"
+    is_cells = layout.demand == CELLS and CELLS not in map(name_key, table.columns)
+    amounts = [] if is_cells else picker.named(option, layout.demand or layout.movement or "")
+    series = picker.named("--series", *layout.series)
+    time = find_time(picker, layout.time, names.LINE_TIME, needs_number=is_cells)
+    if clash := sorted(set(time.columns + series) & set(amounts)):
+        raise UsageError(f"{table.place(column=clash[0])}: the amount cannot also be the time or the id.")
+    series = series or find_series(picker, time, are_lines=True)
+    if is_cells:
+        amounts = [at for at in picker.numbers() if not re.fullmatch(TOTAL, table.columns[at])]
+        if series or not time.parts or not amounts:
+            raise InputError(
+                f"{table.name}: --demand cells needs a column for each date, or a column for each item. "
+                f"The columns are {table.titles(range(len(table.columns)))}. Give --demand the one to use."
+            )
+    elif not layout.level:
+        # Under a name such as "in stock", ones and zeros are no level.
+        stocks = [at for at in picker.usual(names.STOCK, Kind.NUMBER) if set(table.cells(at)) - _FLAGS]
+        others = others | ({("level", ""): stocks[0]} if len(stocks) == 1 else {})
+    return Roles(time, series, amounts, others)
 
 
 def _usual_level(picker: Picker) -> list[int]:
@@ -135,20 +163,22 @@ def find_time(picker: Picker, title: str | None, usual: Names, needs_number: boo
     return _with_time_of_day(picker, parts)
 
 
-def find_series(picker: Picker, time: TimeRole | None, has_level: bool = True) -> list[int]:
+def find_series(
+    picker: Picker, time: TimeRole | None, has_level: bool = True, are_lines: bool = False
+) -> list[int]:
     """A column with a usual name. With no header, the one column of text."""
     if not picker.table.has_header:
         return picker.only(picker.of_kind(Kind.TEXT), "--series", "the id")
     among = [at for at in picker.free if picker.kinds[at] is not Kind.BLANK]
     while found := with_usual_name(picker.table.columns, among, names.SERIES):
-        if ids := [at for at in found if time is None or _holds_ids(picker, at, time, has_level)]:
+        if ids := [at for at in found if time is None or _holds_ids(picker, at, time, has_level, are_lines)]:
             return picker.only(ids, "--series (repeat it for a compound id)", "the id")
         picker.take([at for at in found if name_key(picker.table.columns[at]) == "id"])
         among = [at for at in among if at not in found]
     return []
 
 
-def _holds_ids(picker: Picker, column: int, time: TimeRole, has_level: bool) -> bool:
+def _holds_ids(picker: Picker, column: int, time: TimeRole, has_level: bool, are_lines: bool) -> bool:
     """Under a name such as "id" or "tank", a column may instead number the rows, or hold the level."""
     if not is_named(picker.table.columns[column], names.SERIES[2:]):
         return True
@@ -157,7 +187,7 @@ def _holds_ids(picker: Picker, column: int, time: TimeRole, has_level: bool) -> 
     ids = picker.table.cells(column)
     times = set(zip(*map(picker.table.cells, time.columns), strict=False))
     is_one_a_time = len(times) == len(ids) if time.parts else picker.kinds[column] is Kind.NUMBER
-    return not (len(set(ids)) == len(ids) > 2 and is_one_a_time)
+    return not (len(set(ids)) == len(ids) > 2 and (is_one_a_time or (are_lines and len(times) > 1)))
 
 
 def _numbered_time(picker: Picker, usual: Names, needs_number: bool) -> list[int]:

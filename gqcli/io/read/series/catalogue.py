@@ -31,16 +31,10 @@ class Catalogue:
         numbers = {name: number for number, name in enumerate(self.ids)}
         self._numbers: Ints = np.array([numbers[name] for name in names])
 
-    @property
-    def name(self) -> str:
-        """The files, for a message."""
-        first, *others = self.collected.lines.tables
-        return f"{first.name} and {len(others)} more" if others else first.name
-
     def blocks(self, fail: Callable[[int, str], None]) -> Iterator[Rows]:
         """The rows of a bounded number of series at a time, each numbered by its place in `ids`."""
         counts = self.collected.store.counts(len(self._numbers))
-        check_series_rows(self.name, counts.max(), self.collected.has_time)
+        check_series_rows(self.collected.name, counts.max(), self.collected.has_time)
         for code, reason in self.collected.faults.items():
             fail(self._numbers[code], reason)
         failed = self._numbers[list(self.collected.faults)]

@@ -1,7 +1,7 @@
 """Check and tidy the rows of some series. A series that cannot be trusted is failed and left out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +10,6 @@ from gqcli.arrays import Ints, Mask
 from gqcli.data.layout import Layout
 from gqcli.data.notes import Notes
 from gqcli.io.read.columns.keys import TimeColumn
-from gqcli.io.read.columns.roles import Field
 from gqcli.io.read.series.collect import Collected
 from gqcli.io.read.series.rows import Rows, in_order, merge_repeats, trim_blank_ends, unfold_clock_changes
 
@@ -24,35 +23,39 @@ class Cleaner:
     column: TimeColumn | None
     ids: list[str]
     layout: Layout
-    fields: list[Field]
     notes: Notes
     fail: Callable[[int, str], None]
 
     def clean(self, rows: Rows) -> Rows:
         for check in (
-            self._readable,
+            self.readable,
             self._one_row_a_time,
             self._with_levels,
-            self._not_negative,
-            self._walled,
+            self.not_negative,
+            self.walled,
         ):
             if len(rows):
                 rows = check(rows)
         return rows
 
-    def _failing(self, rows: Rows, bad: Ints, reason: Callable[[int], str]) -> Rows:
+    def failing(self, rows: Rows, bad: Ints, reason: Callable[[int], str]) -> Rows:
         """Without the series of the `bad` rows."""
         firsts = rows.first_of_each(bad)
         for row in firsts.tolist():
             self.fail(int(rows.series[row]), reason(row))
         return rows.without(rows.series[firsts])
 
-    def _readable(self, rows: Rows) -> Rows:
+    def dated(self, rows: Rows, row: int) -> str:
+        """The start of a message about a row's time."""
+        time = self.column.text(rows.codes[row]) if self.column else "this row"
+        return f"{self.found.lines.place(rows.lines[row])}: {time}"
+
+    def readable(self, rows: Rows) -> Rows:
         column = self.column
         if column is None or not column.times.unread.any():
             return rows
         unread = np.flatnonzero(column.times.unread[rows.codes])
-        return self._failing(rows, unread, lambda row: column.complaint(rows.codes[row], rows.lines[row]))
+        return self.failing(rows, unread, lambda row: column.complaint(rows.codes[row], rows.lines[row]))
 
     def _one_row_a_time(self, rows: Rows) -> Rows:
         column = self.column
@@ -65,12 +68,12 @@ class Cleaner:
 
         def reason(row: int) -> str:
             return (
-                f"{self.found.lines.place(rows.lines[row])}: {column.text(rows.codes[row])} has two "
+                f"{self.dated(rows, row)} has two "
                 "different values. Pass --duplicates first, last, sum or mean; or, if a column such as a "
                 "location tells them apart, --series for each part of the id."
             )
 
-        self._failing(rows, differing, reason)
+        self.failing(rows, differing, reason)
         return merged.without(np.unique(rows.series[differing]))
 
     def _with_levels(self, rows: Rows) -> Rows:
@@ -82,29 +85,38 @@ class Cleaner:
                 self.fail(int(rows.series[row]), f"{table.name}: every level is blank. Check --level.")
         return trimmed if self.found.has_level else _reflected(trimmed)
 
-    def _not_negative(self, rows: Rows) -> Rows:
-        negative = rows.values[0] < 0
-        if not negative.any():
+    def not_negative(self, rows: Rows, at: int = 0) -> Rows:
+        """Of rows in order. `at` is the place of the level among their values."""
+        level = rows.values[at]
+        negative = level < 0
+        if self.layout.backorders or not negative.any():
             return rows
         bounds = rows.bounds()
-        counts, known = (_counts(flags, bounds) for flags in (negative, ~np.isnan(rows.values[0])))
-        many = counts > np.maximum(FEW_NEGATIVE * known, np.minimum(2, known / 2))
-        if few := [self.ids[code] for code in rows.series[bounds[:-1][(counts > 0) & ~many]]]:
-            self.notes.warn("negative levels were read as 0.", *few)
+        counts, known = (_counts(flags, bounds) for flags in (negative, ~np.isnan(level)))
+        many = too_many_negative(counts, known)
+        lasts = np.maximum.reduceat(np.where(np.isnan(level), 0, np.arange(len(rows))), bounds[:-1])
+        is_owing = negative[lasts] & (counts > 0)
+        for chosen, advice in (
+            (~is_owing, ""),
+            (is_owing, " The last is one: pass --backorders if it is owed."),
+        ):
+            if few := [self.ids[code] for code in rows.series[bounds[:-1][chosen & (counts > 0) & ~many]]]:
+                self.notes.warn(f"negative levels were read as 0.{advice}", *few)
 
         def reason(row: int) -> str:
-            at = np.searchsorted(bounds, row, side="right") - 1
+            own = np.searchsorted(bounds, row, side="right") - 1
             return (
-                f"{self.found.lines.place(rows.lines[row])}: {counts[at]} of {known[at]} levels are "
-                f"negative, such as {rows.values[0][row]:g}. If they are a cumulative net input, use --net."
+                f"{self.found.lines.place(rows.lines[row])}: {counts[own]} of {known[own]} levels are "
+                f"negative, such as {level[row]:g}. Pass --backorders if that much is owed, --movement "
+                "if they are receipts and issues, or --net if they are a cumulative net input."
             )
 
-        clipped = replace(rows, values=[np.maximum(rows.values[0], 0), *rows.values[1:]])
-        return self._failing(clipped, np.flatnonzero(negative & np.repeat(many, np.diff(bounds))), reason)
+        clipped = rows.with_value(at, np.maximum(level, 0))
+        return self.failing(clipped, np.flatnonzero(negative & np.repeat(many, np.diff(bounds))), reason)
 
-    def _walled(self, rows: Rows) -> Rows:
+    def walled(self, rows: Rows) -> Rows:
         """Check the columns beside the level: walls are not negative, and flows are not signed."""
-        for at, (option, title) in enumerate(self.fields, 1):
+        for at, (option, title) in enumerate(self.found.fields, 1):
             if option in ("capacity", "threshold") and len(rows):
                 rows = self._with_wall(rows, at, option)
             elif option in ("inflow", "outflow") and (rows.values[at] < 0).any():
@@ -125,7 +137,12 @@ class Cleaner:
             place = self.found.lines.place(rows.lines[row])
             return f"{place}: the {option} is {values[row]:g}. Correct it, or leave it blank."
 
-        return self._failing(rows, bad, reason)
+        return self.failing(rows, bad, reason)
+
+
+def too_many_negative(negative: Ints, known: Ints) -> Mask:
+    """From counts of levels, for each series."""
+    return np.asarray(negative > np.maximum(FEW_NEGATIVE * known, np.minimum(2, known / 2)))
 
 
 def _counts(flags: Mask, bounds: Ints) -> Ints:
@@ -137,4 +154,4 @@ def _reflected(rows: Rows) -> Rows:
     level = rows.values[0].copy()
     for start, stop in pairwise(rows.bounds().tolist()):
         level[start:stop] -= np.minimum(np.fmin.accumulate(level[start:stop]), 0)
-    return replace(rows, values=[level, *rows.values[1:]])
+    return rows.with_value(0, level)

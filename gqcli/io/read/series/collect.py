@@ -8,13 +8,15 @@ import numpy as np
 
 from gqcli import limits
 from gqcli.arrays import Floats, Ints
-from gqcli.data.layout import Dialect, Layout
+from gqcli.data.layout import CELLS, Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError
+from gqcli.io.read.columns.fields import LABELLED, Field, fields_of, subject_of
 from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids, total_rows
+from gqcli.io.read.columns.labels import AnswerColumn, LabelColumn, Labels
 from gqcli.io.read.columns.numbers import NumberColumn
 from gqcli.io.read.columns.reshaping import dated_by_name, stacked
-from gqcli.io.read.columns.roles import Field, Picker, Roles, TimeRole, find_roles
+from gqcli.io.read.columns.roles import Picker, Roles, TimeRole, find_roles
 from gqcli.io.read.series.row_store import RowStore
 from gqcli.io.read.tables.cells import Kind
 from gqcli.io.read.tables.table import Batch, Table
@@ -22,46 +24,68 @@ from gqcli.io.read.tables.table import Batch, Table
 Key = tuple[int | None, str]
 """The number of the table, if it has no id column, and the id."""
 
+Use = tuple[str, int | None]
+"""An option and its column. A later table may lack a column that the first one had unasked."""
+Read = dict[Use, tuple[Floats, dict[int, str]]]
+"""The values of a batch, and the complaints by row."""
+
 NO_ID = "(blank)"
 
 
 @dataclass
 class Collected:
-    """Each stored row is a time code, a line number, the level, and a value for each of the other fields."""
+    """Each stored row is a time code, a line number, the subject, and a value for each of the fields."""
 
     lines: Lines
     times: TimeTexts
+    subject: str
+    """What the history is of: level, demand or movement."""
+    fields: list[Field]
+    labels: Labels = field(default_factory=Labels)
     store: RowStore = field(default_factory=RowStore)
     codes: dict[Key, int] = field(default_factory=dict)
     faults: dict[int, str] = field(default_factory=dict)
     """The first thing wrong with a series, by its code."""
     has_level: bool = True
+    is_wide: bool = False
+    """Whether the amounts are the cells of a table of items and times."""
+
+    @property
+    def name(self) -> str:
+        """The files, for a message."""
+        first, *others = self.lines.tables
+        return f"{first.name} and {len(others)} more" if others else first.name
+
+    def place_of(self, option: str) -> int | None:
+        """Where the first column for that option is among a row's values."""
+        options = [self.subject, *(kind for kind, _ in self.fields)]
+        return options.index(option) if option in options else None
 
     @property
     def has_time(self) -> bool:
         return bool(self.times.roles[0].parts)
 
 
-def collect(
-    tables: Iterable[Table], layout: Layout, fields: list[Field], dialect: Dialect, notes: Notes
-) -> Collected:
+def collect(tables: Iterable[Table], layout: Layout, dialect: Dialect, notes: Notes) -> Collected:
     lines = Lines()
-    found = Collected(lines, TimeTexts(lines))
+    found = Collected(lines, TimeTexts(lines), subject_of(layout), fields_of(layout))
     for given in tables:
         if not given.sample:
             notes.warn(f"{given.name} has no rows.")
             empty = given.name
             continue
-        table, roles = _long_table(given, layout, fields, notes)
+        table, roles = _long_table(given, layout, notes)
         if lines.tables and (found.has_time, found.has_level) != (bool(roles.time.parts), bool(roles.levels)):
             raise InputError(
                 f"{table.name} and {lines.tables[0].name} differ in having a time or a level column. "
                 "Name the columns with --time and --level."
             )
         if not lines.tables:
-            notes.detail(
-                table.describe({"time": roles.time.columns, "series": roles.series, "level": roles.levels})
-            )
+            found.fields = list(roles.others)
+            found.is_wide = layout.demand == CELLS and (table is not given or len(roles.levels) > 1)
+            said = {"time": roles.time.columns, "series": roles.series, found.subject: roles.levels}
+            beside = {option: [at] for (option, _), at in roles.others.items() if option == "level"}
+            notes.detail(table.describe(said | beside))
         lines.begin(table)
         found.times.roles.append(roles.time)
         found.has_level = bool(roles.levels)
@@ -72,15 +96,21 @@ def collect(
     return found
 
 
-def _long_table(table: Table, layout: Layout, fields: list[Field], notes: Notes) -> tuple[Table, Roles]:
+def _long_table(table: Table, layout: Layout, notes: Notes) -> tuple[Table, Roles]:
     """The table with its times in a column, wherever they were, and the roles of its columns."""
-    if not (layout.time or layout.level or layout.net) and (long := stacked(table)):
+    may_be_wide = layout.demand == CELLS or not (
+        layout.time or layout.level or layout.net or layout.demand or layout.movement
+    )
+    if may_be_wide and (long := stacked(table)):
         notes.detail(f"{table.name}: the dates are across the columns.")
-        roles = find_roles(long, layout, fields)
+        cells = str(len(long.columns))
+        roles = find_roles(
+            long, replace(layout, time=str(len(long.columns) - 1), demand=cells) if layout.demand else layout
+        )
         picker = Picker(long)
         picker.take([*roles.time.columns, *roles.levels, *roles.others.values()])
         return long, replace(roles, series=roles.series or (picker.of_kind(Kind.TEXT) or picker.free)[:1])
-    roles = find_roles(table, layout, fields)
+    roles = find_roles(table, layout)
     if roles.series and not roles.time.parts and (dated := dated_by_name(table, roles.series)):
         notes.detail("The dates are those in the names of the files.")
         return dated, replace(roles, time=TimeRole((("", len(table.columns)),)))
@@ -88,16 +118,32 @@ def _long_table(table: Table, layout: Layout, fields: list[Field], notes: Notes)
 
 
 def _add_table(found: Collected, table: Table, roles: Roles, dialect: Dialect, notes: Notes) -> None:
+    others = [(option, roles.others.get((option, title))) for option, title in found.fields]
     readers = {
-        at: NumberColumn(table, at, dialect.decimal, notes) for at in [*roles.levels, *roles.others.values()]
+        (option, at): _reader(found, table, option, at, dialect, notes)
+        for option, at in [*((found.subject, at) for at in roles.levels), *others]
+        if at is not None
     }
     rows = 0
-    for batch in _read_ahead(table.batches(sorted({*roles.time.columns, *roles.series, *readers}))):
+    wanted = sorted({*roles.time.columns, *roles.series, *(at for _, at in readers)})
+    for batch in _read_ahead(table.batches(wanted)):
         if len(batch.lines):
-            _add_batch(found, table, roles, batch, {at: reader.read(batch) for at, reader in readers.items()})
+            read: Read = {key: reader.read(batch) for key, reader in readers.items()}
+            read |= {key: (np.full(len(batch.lines), np.nan), {}) for key in others if key not in read}
+            _add_batch(found, table, roles, batch, read, others)
         if not roles.series:
             rows += len(batch.lines)
             check_series_rows(table.name, rows, has_time=bool(roles.time.parts))
+
+
+def _reader(
+    found: Collected, table: Table, option: str, column: int, dialect: Dialect, notes: Notes
+) -> NumberColumn | LabelColumn | AnswerColumn:
+    if option in LABELLED:
+        return LabelColumn(column, found.labels)
+    return (
+        AnswerColumn(column) if option == "in-stock" else NumberColumn(table, column, dialect.decimal, notes)
+    )
 
 
 def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
@@ -122,7 +168,8 @@ def _add_batch(
     table: Table,
     roles: Roles,
     batch: Batch,
-    numbers: dict[int, tuple[Floats, dict[int, str]]],
+    numbers: Read,
+    others: list[Use],
 ) -> None:
     lines = found.lines.number(batch)
     times, kept = _times(found, table, roles, batch, lines, numbers)
@@ -131,16 +178,19 @@ def _add_batch(
     )
     used = range(len(ids)) if isinstance(kept, slice) else dict.fromkeys(np.unique(local[kept]).tolist())
     shared = [times[kept].astype(np.int32, copy=False), lines[kept].astype(np.uint32)]
-    others = list(roles.others.values())
-    for level in roles.levels or [roles.others[next(key for key in roles.others if key[0] == "net")]]:
+    subjects = [(found.subject, at) for at in roles.levels]
+    for option, level in subjects or [
+        (option, at) for (option, _), at in roles.others.items() if option == "net"
+    ]:
+        uses = [(option, level), *others]
         codes = np.zeros(len(ids), dtype=np.int32)
         codes[list(used)] = [
             found.codes.setdefault(_key(found, table, roles, level, ids[at]), len(found.codes)) for at in used
         ]
         series = codes.take(local)
         if len(used):
-            found.store.add(series[kept], [*shared, *(numbers[at][0][kept] for at in [level, *others])])
-        faults = [(None, batch.faults), *((at, numbers[at][1]) for at in [level, *others])]
+            found.store.add(series[kept], [*shared, *(numbers[use][0][kept] for use in uses)])
+        faults = [(None, batch.faults), *((use[1], numbers[use][1]) for use in uses)]
         if roles.series and "" in ids and ids.index("") in used:
             row = int(np.arange(len(local))[kept][np.argmax(local[kept] == ids.index(""))])
             faults.append((roles.series[0], {row: "the id is blank. Give every row its id."}))
@@ -156,7 +206,7 @@ def _times(
     roles: Roles,
     batch: Batch,
     lines: Ints,
-    numbers: dict[int, tuple[Floats, dict[int, str]]],
+    numbers: Read,
 ) -> tuple[Ints, Ints | slice]:
     """The time codes, and the rows to keep: all but totals, and those with neither a time nor a value."""
     if not found.has_time:

@@ -6,6 +6,7 @@ file, and a range of series is read back as one slice of each run: an external m
 
 import tempfile
 import weakref
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -68,6 +69,12 @@ class RowStore:
         for run in self._runs:
             counts[run.series] += np.diff(run.starts)
         return counts
+
+    def runs(self) -> Iterator[Columns]:
+        """Every row, a run at a time, in no order."""
+        self._end_run()
+        for run in self._runs:
+            yield [column[slice(0, int(run.starts[-1]))] for column in run.columns]
 
     def take(self, first: int, stop: int) -> tuple[Ints, Columns]:
         """The series of each row, and the rows, for a range of series. Each keeps its rows in their order."""

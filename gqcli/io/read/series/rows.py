@@ -12,7 +12,7 @@ from gqcli.data.duration import DAY, HOUR, WEEK
 
 @dataclass(frozen=True)
 class Rows:
-    """Grouped by series. The first of `values` is the level."""
+    """Grouped by series. The first of `values` is the level, or the amount of a sale or a movement."""
 
     series: Ints
     times: Times
@@ -37,6 +37,9 @@ class Rows:
     def first_of_each(self, rows: Ints) -> Ints:
         """Of these rows, the first in each series."""
         return rows[np.unique(self.series[rows], return_index=True)[1]]
+
+    def with_value(self, at: int, column: Floats) -> "Rows":
+        return replace(self, values=[*self.values[:at], column, *self.values[at + 1 :]])
 
     def without(self, series: Ints) -> "Rows":
         return self[~np.isin(self.series, series)] if len(series) else self

@@ -62,6 +62,15 @@ class Grid:
         sums[:, self.columns[starts]] = np.add.reduceat(values, starts, axis=1)
         return sums
 
+    def least(self, values: Floats) -> Floats:
+        """Answers: a step is in stock only if all its rows are."""
+        if self.is_plain:
+            return values
+        starts = np.flatnonzero(np.diff(self.columns, prepend=-1))
+        least = np.full((len(values), len(self.rows)), np.nan)
+        least[:, self.columns[starts]] = np.fmin.reduceat(values, starts, axis=1)
+        return least
+
     def means(self, values: Floats) -> Floats:
         """Covariates."""
         counts = np.bincount(self.columns, minlength=len(self.rows))
@@ -72,7 +81,7 @@ def place(times: Times, clock: Clock, origin: Times, placing: Placing, on_grid: 
     """`origin` is any time on a step. The last row always gives the last level."""
     steps = clock.steps_between(origin, times)
     if on_grid:
-        _check_span(steps[-1] - steps[0] + 1, len(times), times, clock)
+        check_span(steps[-1] - steps[0] + 1, len(times), times, clock)
     nearest = np.rint(steps)
     is_exact = bool((np.abs(steps - nearest) < 1e-6).all())
     if placing is Placing.NEAREST:
@@ -126,7 +135,7 @@ def _phase(times: Ints, step: int) -> int:
     return next((time for time in rounded if abs(time - mean) <= scatter), mean)
 
 
-def _check_span(steps: float, rows: int, times: Times, clock: Clock) -> None:
+def check_span(steps: float, rows: int, times: Times, clock: Clock) -> None:
     limit = min(limits.GRID_STEPS, max(limits.FREE_GRID_STEPS, limits.STEPS_PER_ROW * rows))
     if steps > limit:
         first, last = clock.text(times[[0, -1]])

@@ -9,13 +9,20 @@ import numpy as np
 from gqcli.arrays import Floats, Ints
 from gqcli.data.clock import Clock
 from gqcli.data.panel import Panel
-from gqcli.io.read.columns.roles import Field
 from gqcli.io.read.series.catalogue import PANEL_SERIES
+from gqcli.io.read.series.collect import Collected
 from gqcli.io.read.series.rows import Rows
 from gqcli.io.read.steps.grid import Grid
 from gqcli.io.read.steps.stepping import Timeline, timeline
 
 PANEL_CELLS = 2_000_000
+_ONTO_GRID = {
+    "inflow": Grid.sums,
+    "outflow": Grid.sums,
+    "covariate": Grid.means,
+    "net": Grid.levels,
+    "in-stock": Grid.least,
+}
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,7 @@ def cohorts(rows: Rows, known: dict[bytes, Timeline]) -> Iterator[Cohort]:
         )
 
 
-def panels(placed: list[tuple[Cohort, Grid]], ids: list[str], fields: list[Field]) -> Iterator[Panel]:
+def panels(placed: list[tuple[Cohort, Grid]], ids: list[str], found: Collected) -> Iterator[Panel]:
     """Bounded panels of one clock each. Series of like length go together, so that little is padding."""
     by_clock: dict[Clock, list[tuple[Cohort, Grid]]] = defaultdict(list)
     for cohort, grid in sorted(placed, key=lambda pair: len(pair[1].rows)):
@@ -61,16 +68,16 @@ def panels(placed: list[tuple[Cohort, Grid]], ids: list[str], fields: list[Field
         for at, (cohort, grid) in enumerate(pieces):
             count += len(cohort.series)
             if count > _most_series(grid):
-                yield _panel(pieces[first:at], ids, fields)
+                yield _panel(pieces[first:at], ids, found)
                 first, count = at, len(cohort.series)
-        yield _panel(pieces[first:], ids, fields)
+        yield _panel(pieces[first:], ids, found)
 
 
 def _most_series(grid: Grid) -> int:
     return min(PANEL_SERIES, PANEL_CELLS // len(grid.rows) or 1)
 
 
-def _panel(pieces: list[tuple[Cohort, Grid]], ids: list[str], fields: list[Field]) -> Panel:
+def _panel(pieces: list[tuple[Cohort, Grid]], ids: list[str], found: Collected) -> Panel:
     series = np.concatenate([cohort.series for cohort, _ in pieces])
     order = np.argsort(series)
     places = np.split(np.argsort(order), np.cumsum([len(cohort.series) for cohort, _ in pieces]))
@@ -83,23 +90,22 @@ def _panel(pieces: list[tuple[Cohort, Grid]], ids: list[str], fields: list[Field
         return joined
 
     def named(option: str) -> dict[str, Floats]:
-        onto_grid = {"inflow": Grid.sums, "outflow": Grid.sums, "covariate": Grid.means, "net": Grid.levels}[
-            option
-        ]
-        wanted = {title: at for at, (kind, title) in enumerate(fields, 1) if kind == option}
+        onto_grid = _ONTO_GRID[option]
+        wanted = {title: at for at, (kind, title) in enumerate(found.fields, 1) if kind == option}
         return {
             title: padded(onto_grid(grid, cohort.values[at]) for cohort, grid in pieces)
             for title, at in wanted.items()
         }
 
     def latest(option: str, default: float) -> Floats | None:
-        for at, (kind, _) in enumerate(fields, 1):
+        for at, (kind, _) in enumerate(found.fields, 1):
             if kind == option:
                 return np.concatenate([_last_known(cohort.values[at], default) for cohort, _ in pieces])[
                     order
                 ]
         return None
 
+    pools = latest("pool", 0)
     return Panel(
         ids=np.array([ids[code] for code in series[order].tolist()], dtype=object),
         clock=widest.clock,
@@ -112,6 +118,8 @@ def _panel(pieces: list[tuple[Cohort, Grid]], ids: list[str], fields: list[Field
         times=None if widest.times is None else padded(grid.times for _, grid in pieces),
         capacity=latest("capacity", np.inf),
         threshold=latest("threshold", np.nan),
+        in_stock=next(iter(named("in-stock").values()), None),
+        pools=None if pools is None else found.labels.named(pools),
     )
 
 

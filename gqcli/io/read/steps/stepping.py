@@ -42,11 +42,11 @@ class Timeline:
 
     def borrowing(self, clock: Clock) -> "Timeline":
         """This timeline on another series' clock, if each row is near a step of its own."""
-        clock = _adapted(clock, self)
+        clock = adapted(clock, self)
         if self.spacing is not None:
             steps = clock.steps_between(usual_origin(self.times, clock), self.times)
             is_near = np.abs(steps - np.rint(steps)).max() < 0.25 and (np.diff(np.rint(steps)) > 0).all()
-            is_monthly = isinstance(self.spacing.clock, MonthClock) and _length(clock) < 28 * DAY
+            is_monthly = isinstance(self.spacing.clock, MonthClock) and step_length(clock) < 28 * DAY
             if is_monthly or not is_near:
                 return self
         return replace(self, spacing=Spacing(clock))
@@ -99,7 +99,7 @@ def own_grid(line: Timeline, on_grid: bool) -> Grid:
 
 def grid_on(line: Timeline, wanted: Clock, on_grid: bool) -> Grid:
     """The grid for a step that was given."""
-    own, clock = line.spacing, _adapted(wanted, line)
+    own, clock = line.spacing, adapted(wanted, line)
     if own is None:
         placing = Placing.LATEST if isinstance(clock, TimetableClock) else Placing.NEAREST
         return place(line.times, clock, usual_origin(line.times, clock), placing, on_grid)
@@ -112,7 +112,7 @@ def grid_on(line: Timeline, wanted: Clock, on_grid: bool) -> Grid:
         return _log_grid(line, clock, on_grid)
     if own.clock.label == clock.label and not own.is_log and (own.is_sure or isinstance(clock, FixedClock)):
         return own_grid(line, on_grid)
-    if _length(clock) <= 1.2 * _length(own.clock) and not isinstance(clock, TimetableClock):
+    if step_length(clock) <= 1.2 * step_length(own.clock) and not isinstance(clock, TimetableClock):
         return place(line.times, clock, usual_origin(line.times, clock), Placing.NEAREST, on_grid)
     times = _on_own_steps(line.times, own.clock) if on_grid and not own.is_log else line.times
     return place(times, clock, usual_origin(times[-1:], clock), Placing.LATEST, on_grid)
@@ -139,23 +139,23 @@ def _on_own_steps(times: Times, clock: Clock) -> Times:
     return snapped if (np.diff(as_micros(snapped)) > 0).all() else times
 
 
-def _adapted(clock: Clock, line: Timeline) -> Clock:
+def adapted(clock: Clock, line: Timeline) -> Clock:
     """The clock with this series' offset, day of the month and time of day."""
     if isinstance(clock, NumberClock):
         return clock
     last = line.times[-1]
-    adapted: Any = clock
+    own_clock: Any = clock
     if isinstance(clock, MonthClock):
         is_month_end = day_in_month(month_of(last), 31) <= as_micros(last)
         own = line.spacing.clock if line.spacing else None
         day = own.day if isinstance(own, MonthClock) else 31 if is_month_end else int(day_of_month(last))
-        adapted = replace(clock, day=day)
+        own_clock = replace(clock, day=day)
     elif isinstance(clock, TimetableClock) and clock.step == DAY:
-        adapted = replace(
+        own_clock = replace(
             clock, slots=tuple(slot - slot % DAY + int(as_micros(last)) % DAY for slot in clock.slots)
         )
-    return replace(adapted, offset=line.offset)
+    return replace(own_clock, offset=line.offset)
 
 
-def _length(clock: Any) -> float:
+def step_length(clock: Any) -> float:
     return float(clock.months * MONTH if isinstance(clock, MonthClock) else clock.step)

@@ -21,6 +21,15 @@ TIME = _groups(
     "t day week month quarter year period step hour moment when dt ts epoch weekending asof kw woche monat "
     "(year|calendar)(week|month) (asof|snapshot|report|stock|count|inventory|posting)date datum fecha data",
 )
+LINE_TIME = (
+    TIME[:1]
+    + _groups(
+        "(posting|pstng|transaction|txn|movement|sales?|invoice)(date|time|datetime) buchungsdatum",
+        "(order|purchase)(date|time) (created|ordered|sold)(at|on)",
+    )
+    + TIME[1:]
+)
+"""A sale or a movement often has several dates."""
 DATES = _groups(".*(date|datum).* due eta liefertermin")
 PERIODS = _groups(
     "(year|calendar|cal|iso)?week(no|number)? kw (kalender)?woche", "(year|calendar)?month monat period"
@@ -37,9 +46,16 @@ LEVEL = _groups(
     "quantity qty menge",
     "value",
 )
+STOCK = _groups(
+    "(stock|inventory)(level|QTY)? (QTY|stock|inventory)?(onhand|instock)(QTY|stock|inventory)? soh qoh "
+    "(closing|ending|current)(stock|inventory|QTY) (balance|running|stock)(QTY|balance) qtyaftertransaction "
+    "(lager)?bestand existencias estoque voorraad giacenza"
+)
+"""Beside sales or movements, the names that can only be the level. A bare "balance" may be money."""
 SERIES = _groups(
     "series uniqueid seriesid",
     "(sku|item|product|part|article|material)(id|code|no|nr|number)? stockcode "
+    "(lineitem|variant|productvariant|seller|product|item)sku "
     "(artikel|material)(nr|nummer)? artículo articolo",
     "id",
     "name store storeid site siteid location warehouse depot station reservoir tank ward",
