@@ -1,5 +1,7 @@
 """The stretch of time that each step of a panel stands for."""
 
+import numpy as np
+
 from gqcli.arrays import Ints
 from gqcli.data.calendar_clocks import MONDAY, FixedClock, MonthClock, TimetableClock, as_micros
 from gqcli.data.clock import Clock, NumberClock, Times
