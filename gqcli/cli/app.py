@@ -10,13 +10,12 @@ from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
 from gqcli import __version__
 from gqcli.cli.backtest import backtest
 from gqcli.cli.fit import fit
 from gqcli.cli.forecast import forecast
-from gqcli.cli.groups import with_groups
+from gqcli.cli.groups import Command, with_groups
 from gqcli.cli.messages import say
 from gqcli.cli.qarch import bound_qarch, simulate_qarch
 from gqcli.cli.service import service, simulate_service
@@ -134,7 +133,7 @@ def _add(group: typer.Typer, **commands: Callable[..., None]) -> None:
         )
 
 
-class _Sectioned(TyperCommand):
+class _Sectioned(Command):
     """Plain help with its options under headings, which typer has only with rich, a slow import."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:

@@ -3,13 +3,32 @@
 import functools
 import inspect
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import is_dataclass
 from typing import Annotated, Any, get_args
 
 import typer
+from typer.core import TyperCommand
 
+from gqcli.cli.messages import say
 from gqcli.options.option import Option, filled, flag, options_of
+
+
+class Command(TyperCommand):
+    """A command that warns when an option that holds one value is given several."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        uses = Counter(self.make_parser(ctx).parse_args(list(args))[2])
+        rest = super().parse_args(ctx, args)
+        for option, count in uses.items():
+            is_single = not (option.multiple or getattr(option, "is_flag", False))
+            if count > 1 and is_single and not (ctx.params.get("quiet") or ctx.resilient_parsing):
+                say(
+                    "warning",
+                    f"{option.opts[0]} is given {count} times and takes one value. The last is used.",
+                )
+        return rest
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
