@@ -6,7 +6,8 @@ import numpy as np
 
 from gqcli.arrays import Floats, Ints
 from gqcli.core.queue.moves import NEARLY, Moves, sums
-from gqcli.core.queue.process import ROUNDING, JointProcess
+from gqcli.core.queue.process import JointProcess
+from gqcli.core.queue.sources import ROUNDING
 
 SHRINKAGE = 0.5
 EXTENSION = 2.0

@@ -23,6 +23,31 @@ class Paths:
     lowest: Floats
     """The lowest level during the step."""
     highest: Floats
+    others: Floats
+    """(steps x paths x components): the totals so far of the components that go with the net input."""
+
+
+@dataclass(frozen=True)
+class Components:
+    """A net input and the components that go with it, as `drift` t plus a `mix` of independent sources.
+
+    `mean`, `variance` and `roughness` are (steps x sources), and `mix` is (components x sources).
+    """
+
+    mean: Floats
+    variance: Floats
+    roughness: Floats
+    mix: Floats
+    drift: Floats
+
+    def totals(self, streams: list["_Stream"], paths: int) -> Floats:
+        """(components x steps x paths)"""
+        totals = np.multiply.outer(np.outer(self.drift, np.arange(1.0, len(self.mean) + 1)), np.ones(paths))
+        for weights, stream, *laws in zip(
+            self.mix.T, streams, self.mean.T, self.variance.T, self.roughness.T, strict=True
+        ):
+            totals += np.multiply.outer(weights, _totals(Terms.of(0.0, *laws), stream, paths))
+        return totals
 
 
 @dataclass(frozen=True)
@@ -34,6 +59,8 @@ class Sampler:
     variance: Floats
     roughness: Floats
     capacity: float = np.inf
+    components: Components | None = None
+    """If given, the net input is drawn as their first."""
 
     def cuts(self) -> Floats:
         """The pieces in each step: enough that none spans the capacity, bar one in ten million."""
@@ -45,26 +72,25 @@ class Sampler:
     def blocks(self, paths: int, seed: list[int]) -> Iterator[Paths]:
         """The paths, some at a time. More paths or more steps leave the earlier ones as they were."""
         laws = Terms.of(0.0, self.mean, self.variance, self.roughness)
-        memory, roughness = step_terms(laws.spread, laws.pull)
-        spread = np.where(laws.spread < NOTHING, 0.0, laws.spread)
+        _, roughness = step_terms(laws.spread, laws.pull)
         roughness[roughness < NOTHING**2] = 0.0
-        clock = np.exp(np.minimum(-np.log(np.maximum(np.r_[1.0, memory[1:]], 1e-100)).cumsum(), 300))
         cuts = self.cuts().astype(np.int64)
         pieces = int(cuts.sum())
         ends, middles, swings = (_Stream([*seed, use]) for use in range(3))
+        joint = self.components
+        sources = [_Stream([*seed, 3, source]) for source in range(len(joint.drift) if joint else 0)]
         size = max(1, _CELLS // pieces)
         for first in range(0, paths, size):
             count = min(size, paths - first)
-            shocks = ends.normal(len(cuts), count) * (clock * np.sqrt(1 - memory**2))[:, None]
-            net = self.mean[:, None] + shocks.cumsum(axis=0) * (spread / clock)[:, None]
-            moves = np.diff(net, axis=0, prepend=0.0)
+            totals = joint.totals(sources, count) if joint else _totals(laws, ends, count)[None]
+            moves = np.diff(totals[0], axis=0, prepend=0.0)
             share = np.repeat(roughness / cuts, cuts)[:, None]
             if pieces > len(cuts):
                 moves = _bridged(moves, np.sqrt(share) * middles.normal(pieces, count), cuts)
             dip = (np.sqrt(moves**2 + 2 * share * swings.exponential(pieces, count)) - moves) / 2
-            yield self._reflected(net, moves, dip, cuts)
+            yield self._reflected(totals, moves, dip, cuts)
 
-    def _reflected(self, net: Floats, moves: Floats, dip: Floats, cuts: Ints) -> Paths:
+    def _reflected(self, totals: Floats, moves: Floats, dip: Floats, cuts: Ints) -> Paths:
         """A piece takes v to max(v + z, y), with y its bridge's peak, and likewise under the capacity."""
         peak = moves + dip
         low, high = np.clip(peak, 0.0, self.capacity), np.maximum(self.capacity - dip, 0.0)
@@ -78,7 +104,17 @@ class Sampler:
             level, lost, spilled = level[last], lost[last], spilled[last]
             lowest = np.minimum.reduceat(lowest, last + 1 - cuts)
             highest = np.maximum.reduceat(highest, last + 1 - cuts)
-        return Paths(level, net, lost, spilled, np.maximum(lowest, 0.0), np.minimum(highest, self.capacity))
+        lowest, highest = np.maximum(lowest, 0.0), np.minimum(highest, self.capacity)
+        return Paths(level, totals[0], lost, spilled, lowest, highest, np.moveaxis(totals[1:], 0, 2))
+
+
+def _totals(laws: Terms, stream: "_Stream", paths: int) -> Floats:
+    """(steps x paths) of one net input, from its laws at each step."""
+    memory, _ = step_terms(laws.spread, laws.pull)
+    spread = np.where(laws.spread < NOTHING, 0.0, laws.spread)
+    clock = np.exp(np.minimum(-np.log(np.maximum(np.r_[1.0, memory[1:]], 1e-100)).cumsum(), 300))
+    shocks = stream.normal(len(spread), paths) * (clock * np.sqrt(1 - memory**2))[:, None]
+    return laws.mean[:, None] + shocks.cumsum(axis=0) * (spread / clock)[:, None]
 
 
 def clamped_sums(start: float, moves: Floats, low: Floats, high: Floats) -> Floats:

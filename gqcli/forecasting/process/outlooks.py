@@ -3,7 +3,8 @@
 import numpy as np
 
 from gqcli.arrays import Floats
-from gqcli.core.queue.process import ROUNDING, JointProcess
+from gqcli.core.queue.process import JointProcess
+from gqcli.core.queue.sources import ROUNDING
 from gqcli.data.clock import Clock, NumberClock
 from gqcli.data.model import FitSettings, Model, Typed
 from gqcli.data.notes import Notes

@@ -75,3 +75,55 @@ def test_shrinking_gives_a_rank_one_covariance_full_rank():
 def test_a_time_past_the_end_is_refused():
     with pytest.raises(InputError, match="alpha/beta"):
         Process(2.0, 0.1, 0.0).moments(21.0)
+
+
+ALPHA, BETA = np.array([[4, 1.5], [1.5, 2]]), -np.array([[0.1, 0.06], [0.06, 0.08]])
+
+
+@pytest.mark.parametrize("drift", [0.0, np.zeros(2), [0, 0]])
+def test_matrices_are_conditioned_as_one_vector(drift):
+    future = Process(ALPHA.tolist(), BETA, drift).given(20, [6, 3])
+    assert (future.beta[0, 0], future.drift[0]) == pytest.approx((-0.06478, 0.10189), abs=5e-6)
+    mean, covariance = conditioned_plainly(ALPHA, BETA, np.zeros(2), 20, np.array([6, 3]), 5)
+    np.testing.assert_allclose(future.moments(5)[0], mean)
+    np.testing.assert_allclose(future.moments(5)[1], covariance)
+    weights = np.array([1, -2])
+    assert future.combined(weights).moments(5)[1] == pytest.approx(weights @ covariance @ weights)
+
+
+def test_a_stack_of_matrices_is_a_stack_of_vectors():
+    stack = Process(np.stack([ALPHA, 2 * ALPHA]), np.stack([BETA, -BETA]), np.array([0.1, 0.2]))
+    future = stack.given(np.array([20, 10]), np.array([[6, 3], [1, 2]]))
+    mean, _ = conditioned_plainly(2 * ALPHA, -BETA, stack.drift, 10, np.array([1, 2]), 1)
+    np.testing.assert_allclose(future.drift[1], mean)
+    assert stack.valid_until[0] == np.inf
+    assert np.linalg.det(2 * ALPHA + BETA * stack.valid_until[1]) == pytest.approx(0, abs=1e-10)
+
+
+def test_a_vector_needs_each_net_input_and_a_time_in_its_domain():
+    with pytest.raises(InputError, match="for each"):
+        Process(ALPHA, BETA, 0.0).given(20, 6.0)
+    with pytest.raises(InputError, match="alpha/beta"):
+        Process(ALPHA, -BETA, 0.0).given(30, [6, 3])
+
+
+@pytest.mark.parametrize(
+    ("alpha", "drift"), [([[1.0, 2], [3, 4]], 0.0), (np.full((2, 2), 2.0), 0.0), (ALPHA, np.zeros((2, 2)))]
+)
+def test_a_grid_of_processes_is_conditioned_cell_by_cell(alpha, drift):
+    future = Process(alpha, BETA, drift).given(20, np.array([6.0, 3.0]))
+    np.testing.assert_allclose(future.beta, alpha * BETA / (alpha - 20 * BETA))
+
+
+@pytest.mark.parametrize("seen", [1, 2])
+def test_the_whole_future_after_a_past_and_a_known_total_is_that_of_the_joint_normal(seen):
+    drift, net = np.array([0.3, -0.2]), np.array([6.0, 3.0])[:seen]
+    lengths = np.array([20.0, 3.0, 5.0])  # The past, the steps asked about, and the rest of the total's.
+    covariance = np.kron(np.diag(lengths), ALPHA) - np.kron(np.outer(lengths, lengths), BETA)
+    known, mean = np.vstack([np.eye(6)[:seen], [0, 0, 1, 0, 1, 0]]), np.kron(lengths, drift)
+    gain = covariance @ known.T @ np.linalg.inv(known @ covariance @ known.T)
+    future = joint(ALPHA, BETA, drift).after(np.array([20.0]), net[None]).given_total(8.0, -3.0)
+    np.testing.assert_allclose(3 * future.drift[0], (mean + gain @ (np.r_[net, -3] - known @ mean))[2:4])
+    np.testing.assert_allclose(
+        3 * (ALPHA - 3 * future.beta[0]), (covariance - gain @ known @ covariance)[2:4, 2:4]
+    )
