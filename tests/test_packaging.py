@@ -25,7 +25,7 @@ STOCK = ROOT / "sample_data" / "stock.csv"
 
 
 def declared(*extras):
-    """Each of our dependencies is imported by its own name."""
+    """Each of our dependencies is imported by its own name, in some case."""
     requirements = PROJECT["dependencies"] + [each for extra in extras for each in EXTRAS[extra]]
     return {re.match(r"[\w-]+", each)[0].replace("-", "_") for each in requirements} - OURS - NEVER_IMPORTED
 
@@ -38,7 +38,8 @@ def imported(*folders):
                 names |= {alias.name for alias in node.names}
             elif isinstance(node, ast.ImportFrom):
                 names.add(node.module)
-    return {name.partition(".")[0] for name in names} - sys.stdlib_module_names - OURS
+    tops = {name.partition(".")[0] for name in names} - sys.stdlib_module_names - OURS
+    return {name.lower() for name in tops}
 
 
 def test_the_dependencies_are_what_is_imported():

@@ -57,7 +57,7 @@ def forecast(
     if shown.plot is not None:
         from gqcli.io.write.fan_plot import plot_fans
 
-        plot_fans(result.fans, result.series, shown.plot)
+        plot_fans(result.fans, result.series, shown.plot, notes)
     output.write(result.rows, notes)
     if shown.chart:
         _show_charts(result, output)

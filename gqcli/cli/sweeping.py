@@ -47,7 +47,7 @@ class SweepOutput(OutputOptions):
         if self.plot is not None:
             from gqcli.io.write.sweep_plot import plot_sweep
 
-            plot_sweep(rows, charts, self.plot)
+            plot_sweep(rows, charts, self.plot, notes)
         if self.shows_table:
             from gqcli.jobs.models.sweep import constants_first
 

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from gqcli.data.fan import Fan
+from gqcli.data.notes import Notes
 from gqcli.io.write.figure import label, new_figure, save_figure
 
 INK, FAN, DANGER, WALL, SUPPLY = "#222222", "#1f6fb4", "#c62828", "#b26a00", "#2e7d32"
 PAPER = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
 
 
-def plot_fans(fans: Sequence[Fan], total: int, path: str | Path) -> None:
+def plot_fans(fans: Sequence[Fan], total: int, path: str | Path, notes: Notes) -> None:
     """One panel for each fan. `total` is the number of series that they were chosen from."""
     across = 1 if len(fans) < 4 else 2
     down = -(-len(fans) // across)
@@ -30,7 +31,7 @@ def plot_fans(fans: Sequence[Fan], total: int, path: str | Path) -> None:
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=columns, frameon=False)
     if total > len(fans):
         figure.suptitle(f"The {len(fans)} riskiest of {total:,} series")
-    save_figure(figure, path)
+    save_figure(figure, path, notes)
 
 
 def _draw_levels(axes: Any, fan: Fan) -> None:

@@ -5,6 +5,7 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gqcli.data.notes import Notes
 from gqcli.errors import UsageError, import_extra
 from gqcli.io.write.atomic import check_writable, replacing
 from gqcli.io.write.text import printable, shortened
@@ -36,8 +37,11 @@ def label(text: str, width: int = 60) -> str:
     return shortened(printable(text), width).replace("$", r"\$")
 
 
-def save_figure(figure: "Figure", path: str | Path) -> None:
+def save_figure(figure: "Figure", path: str | Path, notes: Notes) -> None:
     """Write PNG, SVG or PDF, by the extension."""
+    from gqcli.io.write.fonts import choose_fonts
+
+    choose_fonts(figure, notes)
     with replacing(path) as stream, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        warnings.filterwarnings("ignore", "Matplotlib currently does not support")
         figure.savefig(stream, format=Path(path).suffix[1:].lower(), dpi=130)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
 from gqcli.io.write.figure import label, new_figure, save_figure
 
@@ -19,7 +20,7 @@ MOST_GROUPS = 6
 MARKERS = "os^vDPX*"
 
 
-def plot_sweep(rows: pd.DataFrame, charts: Mapping[str, str], path: Path) -> None:
+def plot_sweep(rows: pd.DataFrame, charts: Mapping[str, str], path: Path, notes: Notes) -> None:
     """`charts` maps the title of each y axis to a pattern that the names of its quantities match."""
     rows, swept = _with_argument(rows)
     across = max(swept, key=lambda name: (rows[name].dtype.kind == "f", rows[name].nunique()))
@@ -45,7 +46,7 @@ def plot_sweep(rows: pd.DataFrame, charts: Mapping[str, str], path: Path) -> Non
                 label(", ".join(f"{n} = {v}".removesuffix(".0") for n, v in zip(others, key, strict=True))),
                 loc="left",
             )
-    save_figure(figure, path)
+    save_figure(figure, path, notes)
 
 
 def _is_drawn(rows: pd.DataFrame) -> pd.Series:
