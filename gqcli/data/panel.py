@@ -44,6 +44,8 @@ class Panel:
     """One label for each series; blank where a series has none."""
     on_hand: Floats | None = None
     """One for each series: today's level from outside the history; NaN where there is none."""
+    period: Clock | None = None
+    """Of totals dated by a Monday or a 1st: the week or month that starts at a time, and ends its step."""
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -11,7 +11,7 @@ from gqcli.data.clock import Times, steps_to_reach
 from gqcli.data.duration import DAY
 from gqcli.data.panel import Panel
 from gqcli.data.side_rows import DatedRows, on_clock, pairs, some
-from gqcli.data.step_spans import is_in_days, is_named_by_start
+from gqcli.data.step_spans import is_in_days
 
 
 @dataclass(frozen=True)
@@ -54,17 +54,14 @@ class Plan(DatedRows):
 
     def _steps(self, panel: Panel, lasts: Times, rows: Ints, horizon: int) -> Ints:
         """The step of each row, as in a history; 0 if it is in none, as a Sunday is among business days."""
-        clock, opens = panel.clock, is_named_by_start(panel)
+        clock = panel.clock
         times = on_clock(self.name, self.times[rows], some(self.offsets, rows), clock)
         if is_in_days(clock):
             # The date alone decides, whatever the hour at which the levels are counted.
             times = times + (as_micros(lasts) % DAY - as_micros(times) % DAY).astype("timedelta64[us]")
-        steps = (
-            np.floor(clock.steps_between(lasts, times) + 1e-9)
-            if opens
-            else steps_to_reach(clock, lasts, times)
-        )
-        whole = steps.clip(0, horizon + 1).astype(np.int64)
+        if period := panel.period:
+            times = period.shift(lasts, np.floor(period.steps_between(lasts, times)).astype(np.int64))
+        whole = steps_to_reach(clock, lasts, times).clip(0, horizon + 1).astype(np.int64)
         if isinstance(clock, TimetableClock):
             apart = np.abs(as_micros(times) - as_micros(clock.shift(lasts, whole)))
             whole[apart >= clock.step] = 0

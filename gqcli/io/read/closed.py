@@ -133,7 +133,20 @@ def _find_roles(table: Table, layout: Layout) -> _Roles:
     picker.take(first + last)
     if hours := picker.of_kind(Kind.TIME_OF_DAY):
         raise InputError(f"{table.place(column=hours[0])}: put each time of day in one cell with its date.")
+    for at in picker.usual(names.OPENNESS) + (picker.usual(names.LENGTH) if first == last else []):
+        if names.is_named(table.columns[at], names.LENGTH) or not _says_closed(table, at):
+            raise InputError(
+                f"{table.place(column=at)}: every row is read as closed, for just the days that it names. "
+                "List only closures, with columns from and to."
+            )
     return _Roles(first[0], last[0], series or optional_ids(picker))
+
+
+def _says_closed(table: Table, column: int) -> bool:
+    """Whether a column such as "open" or "closed" agrees that all its rows are closures."""
+    is_about_open = "open" in names.name_key(table.columns[column])
+    denial = "1|y|yes|true|x|open" if is_about_open else "0|n|no|false|open"
+    return not any(re.fullmatch(denial, cell.lower()) for cell in table.cells(column))
 
 
 def _stops(column: TimeColumn, codes: Ints, title: str, is_single: bool) -> Ints:

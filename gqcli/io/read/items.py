@@ -32,6 +32,15 @@ from gqcli.io.read.tables.cells import TOTAL
 from gqcli.io.read.tables.table import Batch, Table, plain_name
 
 _TIMED = (*LEAD_TIMES, "holding_cost")
+_IDS = (
+    *names.SERIES[:1],
+    *names.ITEM_CODE,
+    *names.SERIES[1:3],
+    *names.OTHER_IDS,
+    *names.SERIES[3:],
+    *names.ITEM_NAME,
+)
+"""Beside a "SKU", a "Product" is its description."""
 _TOTAL = re.compile(rf"{TOTAL}/*")
 
 _Cells = dict[str, NDArray[Any]]
@@ -94,9 +103,7 @@ def _find_roles(table: Table, layout: Layout, pool: str | None, notes: Notes) ->
         )
     picker = Picker(table)
     series = named_ids(picker, layout)
-    series = series or usual_ids(
-        picker, names.SERIES[:3] + names.OTHER_IDS + names.SERIES[3:] + names.ITEM_NAME
-    )
+    series = series or usual_ids(picker, _IDS)
     units = picker.take(picker.usual(names.LEAD_TIME_UNIT))[:1]
     columns = find_item_columns(picker)
     if pool and plain_name(pool) in map(plain_name, table.columns):

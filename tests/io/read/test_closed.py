@@ -14,6 +14,7 @@ from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.errors import InputError
 from gqcli.io.read.closed import read_closed
+from gqcli.io.read.history import read_history
 
 
 def history(*times):
@@ -55,6 +56,7 @@ def shares(closed, read):
         "from,to\n45306,45307\n",
         "date\n2024-01-15\n2024-01-16\n",
         "date,name\n2024-01-15,Feast\n2024-01-16,Day after\n",
+        "date,closed\n2024-01-15,yes\n2024-01-16,yes\n",
         "holiday\n15 Jan 2024\n16 Jan 2024\n",
         "2024-01-15\n2024-01-16\n",
         "2024-01-15,2024-01-16\n",
@@ -163,6 +165,8 @@ def test_a_bad_row_fails_its_item_or_else_the_run(closed, row, message, line):
         ("from\n2024-01-15\n", "from and to"),
         ("from,reopens\n2024-01-15,2024-01-17\n", "from and to"),
         ("from,to\n01/02/2024,03/02/2024\n", "--date-format"),
+        ("date,days\n2024-01-15,5\n", 'column "days"'),
+        ("date,open\n2024-01-15,0\n2024-01-16,1\n", 'column "open"'),
         ("from,to\n3,4\n", "plain numbers"),
         ("branch,from,to\na,2024-01-15,2024-01-17\n", 'column "branch".*ids'),
         ("name,date\na,2024-01-15\n", 'column "name".*ids'),
@@ -182,3 +186,19 @@ def test_unknown_ids_are_named(closed):
 @pytest.mark.parametrize("content", ["from,to\n", "date", "[]"])
 def test_no_rows(shares, read, content):
     assert shares(content) == Closures().mask(read(DAILY).panel, 3)[0].tolist() == [1] * 6
+
+
+@pytest.mark.parametrize(
+    ("dates", "step", "expected"),
+    [
+        (["2024-01-01", "2024-01-08", "2024-01-15"], None, [1, 6 / 7, 0, 5 / 7, 1, 1]),
+        (["2024-01-07", "2024-01-14", "2024-01-21"], None, [1, 6 / 7, 0, 5 / 7, 1, 1]),
+        (["2023-11", "2023-12", "2024-01"], None, [1, 1, 21 / 31, 1, 1, 1]),
+        (pd.date_range("2023-12-26", "2024-01-15").date, "1w", [1, 1, 5 / 7, 0, 6 / 7, 1]),
+        (pd.date_range("2023-12-11", "2024-01-15", freq="7D").date, "2w", [1, 1, 6 / 14, 12 / 14, 1, 1]),
+    ],
+)
+def test_the_days_that_sales_stand_for(closed, save, dates, step, expected):
+    sales = save("date,sold\n" + "".join(f"{date},5\n" for date in dates))
+    (panel,) = read_history([sales], Layout(demand="sold", step=step), Dialect(), Notes())
+    assert closed("from,to\n2024-01-14,2024-01-23\n").mask(panel, 3)[0] == pytest.approx(expected)

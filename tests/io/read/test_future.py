@@ -9,6 +9,7 @@ from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError
 from gqcli.io.read.future import read_future
+from gqcli.io.read.history import read_history
 
 
 def history(*times):
@@ -111,3 +112,10 @@ def test_bad_plans(prices, content, message):
 @pytest.mark.parametrize("content", ["date,sku,price\n", "[]"])
 def test_no_rows(prices, content):
     assert prices(content) == [None] * 3
+
+
+def test_days_are_averaged_into_the_week_of_sales_that_a_monday_starts(plan, save):
+    sales = save("date,sold\n2024-01-01,5\n2024-01-08,5\n2024-01-15,5\n")
+    (panel,) = read_history([sales], Layout(demand="sold"), Dialect(), Notes())
+    days = "".join(f"2024-01-{day},{day}\n" for day in range(16, 31))
+    assert plan("date,price\n" + days).values(panel, 2)["price"].tolist() == [[25, 29.5]]

@@ -10,6 +10,7 @@ from gqcli import limits
 from gqcli.arrays import Floats, Ints
 from gqcli.data.layout import CELLS, Dialect, Layout
 from gqcli.data.notes import Notes
+from gqcli.data.side_rows import NO_ID
 from gqcli.errors import InputError
 from gqcli.io.read.columns.fields import LABELLED, Field, fields_of, subject_of
 from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids, total_rows
@@ -28,8 +29,6 @@ Use = tuple[str, int | None]
 """An option and its column. A later table may lack a column that the first one had unasked."""
 Read = dict[Use, tuple[Floats, dict[int, str]]]
 """The values of a batch, and the complaints by row."""
-
-NO_ID = "(blank)"
 
 
 @dataclass

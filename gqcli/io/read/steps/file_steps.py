@@ -39,6 +39,8 @@ class FileSteps:
     is_cut: bool = False
     """Whether there are amounts after the last whole step."""
     ends_late: bool = False
+    period: Clock | None = None
+    """The file's own step, if its dates are the starts of weeks or months."""
 
 
 def file_steps(read: TimeValues, survey: Survey, wanted: Clock | None) -> FileSteps:
@@ -69,7 +71,8 @@ def file_steps(read: TimeValues, survey: Survey, wanted: Clock | None) -> FileSt
     else:
         is_cut = _is_period_unfinished(int(days[used].max()), own, now)
     is_own = wanted is None or (wanted.label == own.label)
-    return _on_own_steps(as_times(days), used, own, None if is_own else wanted, is_cut)
+    steps = _on_own_steps(as_times(days), used, own, None if is_own else wanted, is_cut)
+    return replace(steps, period=own if _starts_period(int(days[used].max()), own) else None)
 
 
 def _own_clock(days: Ints, offset: int | None) -> Clock:
@@ -103,11 +106,18 @@ def _is_day_unfinished(micros: Ints, lines: Ints) -> bool:
     return False
 
 
-def _is_period_unfinished(day: int, clock: Clock, now: int) -> bool:
-    """Whether it is now within the last week or month. A Monday or a 1st starts one; other days end one."""
+def _starts_period(day: int, clock: Clock) -> bool:
+    """A Monday or a 1st starts a week or a month; other days end one."""
     if step_length(clock) < WEEK:
         return False
-    starts = clock.day == 1 if isinstance(clock, MonthClock) else (day - MONDAY) % WEEK == 0
+    return clock.day == 1 if isinstance(clock, MonthClock) else (day - MONDAY) % WEEK == 0
+
+
+def _is_period_unfinished(day: int, clock: Clock, now: int) -> bool:
+    """Whether it is now within the last week or month."""
+    if step_length(clock) < WEEK:
+        return False
+    starts = _starts_period(day, clock)
     start, end = as_micros(clock.shift(as_times(day), np.array([0, 1] if starts else [-1, 0])))
     return bool(start <= now < end)
 

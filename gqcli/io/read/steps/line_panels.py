@@ -105,6 +105,7 @@ class LinePanels:
             in_stock=None if answers is None else np.floor(tally.means(answers)),
             pools=None if pools is None else found.labels.named(pools),
             on_hand=None if self.on_hand is None else self.on_hand[tally.series],
+            period=self.steps.period,
         )
         if (at := found.place_of("level")) is not None:
             panel = self._with_levels(panel, tally, values[at])

@@ -98,6 +98,8 @@ TO = _groups(
     "(closed|closure|shut(down)?|valid)?(date|day|time)?(to|end|ends|until|till|through|thru|finish)"
     "(date|day|time|on|at)? last(day|date)? (datum)?(bis|ende)"
 )
+OPENNESS = _groups("(is)?(open|closed|shut|holiday) status")
+LENGTH = _groups("(numberof|no|n)?(days|weeks)(closed)? duration length")
 
 _LEAD = (
     "((avg|average|mean|supplier|vendor|purchase|purchasing|replenishment|order|delivery)?(leadtime|lead|lt)"
@@ -142,7 +144,7 @@ ITEM_COLUMNS = {
         "description",
         "(item|product|part|article|material|sku|short)?desc(r|ription)? (artikel)?bezeichnung beschreibung",
         "(item|product|part|article|material|sku|display)name",
-        "name title",
+        "name title item product article",
     ),
     "supplier": _groups(
         "supplier",
@@ -166,6 +168,7 @@ PERHAPS_ITEM_COLUMNS = {
 }
 """Names that may mean something else: a price is paid or charged, and a minimum is of a stock or an order."""
 LEAD_TIME_UNIT = _groups("(leadtime|lt)(units?|uom|period)")
+ITEM_CODE = _groups("sku (sku|item|product|part|article|material)(id|code|no|nr|number)")
 ITEM_NAME = _groups("(item|product|part|article|material)name")
 CODES = _groups("name .+(id|code|no|nr|number|key)")
 OTHER_IDS = _groups("code ref(erence)? plu ean upc gtin barcode")
