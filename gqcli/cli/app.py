@@ -72,7 +72,9 @@ def main() -> None:
             setattr(sys, name, io.TextIOWrapper(io.BytesIO()))
         getattr(sys, name).reconfigure(encoding="utf-8", errors="backslashreplace")
     # Unwind on a polite kill, so that no draft of an output file stays behind.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for kill in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        if signal.getsignal(kill) is not signal.SIG_IGN:  # As it is under nohup.
+            signal.signal(kill, lambda number, _: sys.exit(128 + number))
     # Imports make many lasting objects, and arrays few cycles: sweeps for garbage, the one at exit
     # included, would take a sixth of a short run.
     gc.set_threshold(200_000)

@@ -118,7 +118,7 @@ def refuse_overwriting(option: str, target: Path, inputs: Iterable[str | Path | 
         if (
             target.suffix.lower() in EXTENSIONS
             and path.is_dir()
-            and path.resolve() in target.resolve().parents
+            and path.resolve() in Path(os.path.realpath(target)).parents
         ):
             raise UsageError(f"{option} {target} is in the folder being read. Write it elsewhere.")
 

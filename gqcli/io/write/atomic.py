@@ -19,7 +19,7 @@ def replacing(path: str | Path) -> Iterator[BinaryIO]:
     """
     path = Path(path)
     try:
-        with _opened(path) if is_stream(path) else _swapped(path.resolve()) as stream:
+        with _opened(path) if is_stream(path) else _swapped(_target(path)) as stream:
             yield stream
     except BrokenPipeError:
         raise
@@ -34,7 +34,7 @@ def check_writable(path: str | Path) -> None:
         raise InputError(f"cannot write {path}: it is a folder. Name a file.")
     if is_stream(path):
         return
-    folder = Path(os.path.realpath(path)).parent
+    folder = _target(path).parent
     if not folder.is_dir():
         raise InputError(f"cannot write {path}: the folder {folder} does not exist.")
     if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
@@ -52,6 +52,13 @@ def is_open_as(path: Path, descriptor: int) -> bool:
         return os.path.samestat(path.stat(), os.fstat(descriptor))
     except OSError:
         return False
+
+
+def _target(path: Path) -> Path:
+    target = Path(os.path.realpath(path))
+    if any(part.is_symlink() for part in (target, *target.parents)):
+        raise InputError(f"cannot write {path}: its links go round in a loop. Remove one of them.")
+    return target
 
 
 def _own_descriptor(path: Path) -> int | None:

@@ -64,3 +64,42 @@ def test_a_named_pipe_stays_one(tmp_path):
             stream.write(b"rows")
         assert reader.read() == b"rows"
     assert pipe.is_fifo()
+
+
+@posix
+@pytest.mark.parametrize("name", ["loop.csv", "loop.csv/risk.csv"])
+@pytest.mark.parametrize("more", [[], ["--plot", "chart.png"]])
+def test_a_loop_of_links(run, tmp_path, monkeypatch, name, more):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "loop.csv").symlink_to("loop.csv")
+    (tmp_path / "stock").mkdir()
+    result = run("forecast", "stock", "-o", name, *more)
+    assert (result.code, "loop. Remove" in result.err) == (1, True)
+
+
+@posix
+@pytest.mark.parametrize(
+    ("kill", "setting", "status", "content"),
+    [
+        ("SIGTERM", "SIG_DFL", 143, b"old"),
+        ("SIGHUP", "SIG_DFL", 129, b"old"),
+        ("SIGHUP", "SIG_IGN", 0, b"new"),
+    ],
+)
+def test_a_polite_kill_leaves_no_draft_and_nohup_is_heeded(old, kill, setting, status, content):
+    script = f"""
+import signal, sys
+from gqcli.cli import app
+from gqcli.io.write.atomic import replacing
+
+def run(words):
+    with replacing(sys.argv[1]) as stream:
+        stream.write(b"new")
+        signal.raise_signal(signal.{kill})
+
+signal.signal(signal.{kill}, signal.{setting})
+app.run = run
+app.main()
+"""
+    assert subprocess.run([sys.executable, "-c", script, old]).returncode == status
+    assert (old.read_bytes(), list(old.parent.iterdir())) == (content, [old])
