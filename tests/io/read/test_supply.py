@@ -28,6 +28,7 @@ def arrivals(read, save):
         "id,sku,arrives on,cases\n1,a,16 Jan 2024,2\n2,a,16 Jan 2024,3\n",
         "due,qty\n2024-01-15 10:00,5\n2024-06-01,7\n",
         "2024-01-16,5\n",
+        "SKU,StockCode,Qty,OrderedQuantity,Date,Dock\na,a,5,5,2024-01-16,2024-01-16\n",
         "Date,Required Date,Qty,Amount\n2024-01-15,2024-01-16,5,99.5\n",
         "Order Date,Dock,Qty\n2024-01-15,2024-01-16,5\n",
         "Item,Material,Delivery,Delivery Date,Order Quantity\n10,a,8001,2024-01-16,5\n",

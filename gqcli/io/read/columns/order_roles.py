@@ -29,8 +29,16 @@ class OrderRoles:
     order_dates: list[int]
 
 
+class _OrderPicker(Picker):
+    def only(self, columns: list[int], option: str, what: str) -> list[int]:
+        """Order lists often repeat a column under two names, and then either will do."""
+        if len({tuple(self.table.cells(at)) for at in columns}) == 1:
+            return self.take(columns)[:1]
+        return super().only(columns, option, what)
+
+
 def find_order_roles(table: Table, layout: Layout) -> OrderRoles:
-    picker = Picker(table)
+    picker = _OrderPicker(table)
     titles = {plain_name(title) for title in table.columns}
     shared = all(plain_name(title) in titles for title in layout.series)
     series = picker.named("--series", *layout.series) if shared else []
