@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError, UsageError, import_extra
-from gqcli.io.read.sources import list_files
+from gqcli.io.read.folders import list_files
 from gqcli.io.write.text import some
 from gqcli.jobs.batches import QUEUED, Done, Job, Progress, Result, guarded, joined
 
@@ -29,7 +29,7 @@ def run_on_cluster(
     """A folder is read by the workers. Anything else is read here, and sent a block at a time."""
     with _silenced(), _connected(address) as client:
         if sources and all(isinstance(source, str | Path) and Path(source).is_dir() for source in sources):
-            files = [Path(file).absolute() for file in list_files(sources)]
+            files = list_files([Path(source).absolute() for source in sources])
             return _run_parts(client, job, files, progress, notes)
         tasks = (partial(guarded, job.only(block), block) for block in job.blocks(sources, notes))
         return joined(_gather(client, tasks, lambda done: progress(done.series)))
@@ -52,7 +52,9 @@ def _run_parts(
     shared = [group for group in groups if len(group) > 1]
     for group, part in zip(shared, read(shared), strict=True):
         parts[group[0]] = part
-        notes.detail(f"{some([files[at].name for at in group])} share series, so one worker joined them.")
+        notes.detail(
+            f"{some([Path(files[at]).name for at in group])} share series, so one worker joined them."
+        )
     return joined(parts[group[0]][0] for group in groups)
 
 
@@ -64,9 +66,9 @@ def _work_on_files(job: Job[Any], files: list[Path]) -> Part:
     done: Done[Any] = Done()
     ids: set[str] = set()
     for file in files:
-        if not file.exists():
+        if not Path(file).exists():
             raise InputError(
-                f"{file}: a worker cannot see this file. Workers need the folder at the same path."
+                f"{Path(file)}: a worker cannot see this file. Workers need the folder at the same path."
             )
     try:
         for block in job.blocks(files, done.notes):

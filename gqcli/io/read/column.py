@@ -21,7 +21,9 @@ def read_column(sources: Sequence[Source], column: str | None, dialect: Dialect,
     """The named column, or else the only one of numbers that is not a time or an id. Blanks are left out."""
     parts: list[Floats] = []
     count, name = 0, ""
-    for table in read_tables(sources, dialect, notes, lambda sheet: (has_numbers(sheet),)):
+    for table in read_tables(
+        sources, dialect, notes, lambda sheet: (has_numbers(sheet),), errors_are_gaps=True
+    ):
         name = table.name
         if not table.sample:
             continue

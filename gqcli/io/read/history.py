@@ -65,7 +65,10 @@ def open_history(
     step = None if layout.step is None else parse_step(str(layout.step))
     if layout.max_age is not None:
         parse_age(layout.max_age)
-    found = collect(read_tables(sources, dialect, notes, _rank), layout, dialect, notes)
+    tables = read_tables(
+        sources, dialect, notes, _rank, errors_are_gaps=not (layout.demand or layout.movement)
+    )
+    found = collect(tables, layout, dialect, notes)
     column = found.times.read(dialect, regular=True) if found.has_time else None
     catalogue = Catalogue(found, column, always_one=layout.duplicates is not None)
     history = History(catalogue, layout, step, _today(catalogue.ids, on_hand, layout, notes))

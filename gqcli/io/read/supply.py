@@ -15,11 +15,11 @@ from gqcli.errors import InputError
 from gqcli.io.read.columns.keys import Lines, TimeTexts, matching, total_rows
 from gqcli.io.read.columns.numbers import NumberColumn
 from gqcli.io.read.columns.order_roles import OrderRoles, find_order_roles, lists_orders
-from gqcli.io.read.formats.columnar import as_text
 from gqcli.io.read.side_files import is_empty, row_ids, side_tables
 from gqcli.io.read.sources import Source
 from gqcli.io.read.tables.cells import has_numbers
 from gqcli.io.read.tables.table import Batch, Table
+from gqcli.io.read.tables.typed import as_text
 
 _CLOSED = (
     r"(?i)^\W*(\d+\W+)?(fully )?"
@@ -95,6 +95,8 @@ def _are_open(table: Table, batch: Batch, roles: OrderRoles, notes: Notes) -> Ma
 def _with_best_time(batch: Batch, roles: OrderRoles) -> Batch:
     """Each line takes the first of its due dates that it has, or a blank."""
     first = roles.time.columns[0]
+    if not roles.spare_times and pa.types.is_temporal(batch.cells[first].type):
+        return batch
     best = pa.repeat("", len(batch.lines))
     for at in reversed([first, *roles.spare_times]):
         texts = as_text(batch.cells[at])

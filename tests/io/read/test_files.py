@@ -85,6 +85,9 @@ WAYS = {
     "json wrapped": lambda: json.dumps({"count": 8, "rows": FRAME.astype({"date": str}).to_dict("records")}),
     "titles": lambda: "Stock report, all sites\nExported:,2024-05-01\nRows,8,\n\n" + CLEAN,
     "footnotes": lambda: CLEAN + "Total,,1259.75\n\nSource: the ledger, page 3\n* provisional",
+    "marked footnotes": lambda: CLEAN + "\n*,Estimated from the flows.\n^,Read by eye.",
+    "numbered footnotes": lambda: CLEAN + "(1) Counted by hand\n2) Estimated from flows",
+    "last word": lambda: CLEAN + "Source: the ledger\nConfidential",
     "comments": lambda: "# Gauge 7, since 1990\n" * 150 + CLEAN.replace(",", "\t"),
     "empty rows": lambda: "\n" + CLEAN.replace("\n", "\n\n,,\n"),
     "empty columns": lambda: "".join(f",{line},,\n" for line in CLEAN.splitlines()),
@@ -185,6 +188,28 @@ def test_a_whole_last_row_needs_no_line_end(read, level):
 def test_a_cut_off_file_is_an_error(read, way):
     with pytest.raises(InputError, match="cut off"):
         read(WAYS[way]()[:-30])
+
+
+@pytest.mark.parametrize("column", [0, 1, 3])
+@pytest.mark.parametrize("closing", ['hose 6"', '6" hose', '"quoted"'])
+@pytest.mark.parametrize("first", [0, 1500])
+def test_a_stray_quote_that_a_later_one_closes(read, small_blocks, column, closing, first):
+    rows = [["ok", "a", f"{t}\t{t}", "ok"] for t in range(2000)]
+    rows[first][column], rows[first + 2][column] = '"Big box', closing
+    with pytest.raises(InputError, match=f"line {first + 2}: a quote opens here and swallows"):
+        read("note\tsku\tt\tlevel\tremark\n" + "".join("\t".join(row) + "\n" for row in rows))
+
+
+def test_a_note_may_span_lines(read):
+    note = '"Counted twice,\n2024-01-01, by Ann, late\n2024-01-02"'
+    found = read(f"date,level,note\n2024-01-01,5,{note}\n2024-01-02,4,\n")
+    assert (found.level, found.warned) == ([5, 4], "")
+
+
+def test_a_closed_stdin(read, monkeypatch):
+    monkeypatch.setattr("sys.stdin", None)
+    with pytest.raises(InputError, match="stdin is closed"):
+        read(["-"])
 
 
 def test_ragged_rows_and_open_quotes(read):

@@ -43,9 +43,10 @@ def test_a_parquet_file_of_countless_rows(read, monkeypatch):
         read(stream.getvalue())
 
 
-def test_a_sheet_with_a_cell_in_its_far_corner(read):
+def test_a_sheet_that_spans_too_many_cells(read):
     book, stream = openpyxl.Workbook(), io.BytesIO()
-    book.active["A1"], book.active["XFD1048576"] = "level", 1
+    for place in range(1, 5000):
+        book.active.cell(place, place, 1)
     book.save(stream)
     with pytest.raises(InputError, match="cells that a sheet spans"):
         read(stream.getvalue())
@@ -57,7 +58,7 @@ def test_an_opendocument_cell_repeated_without_end(read):
     )
     rows = f'<table:table-row table:number-rows-repeated="999999">{cell}</table:table-row>'
     with pytest.raises(InputError, match="cells that a sheet spans"):
-        read(zipped(rows, "content.xml"))
+        read(zipped(f"<table:table>{rows}</table:table>", "content.xml"))
 
 
 @pytest.mark.parametrize(

@@ -15,8 +15,8 @@ from gqcli.data.terms import LEAD_TIMES, out_of_range
 from gqcli.errors import InputError
 from gqcli.io.read.columns.item_roles import CURRENCY, PERCENT, PIECES, Heading, period_of
 from gqcli.io.read.columns.numbers import NumberColumn
-from gqcli.io.read.formats.columnar import as_text
 from gqcli.io.read.tables.table import Batch, Table, quoted
+from gqcli.io.read.tables.typed import as_text
 
 _WITH_UNIT = (
     r"^[\s\pZ]*(?P<before>[A-Z]{0,2}[$€£¥₹]|[A-Z]{3} )?[\s\pZ]*(?P<number>[^\pL%]*?[0-9][.,]?)[\s\pZ]*"

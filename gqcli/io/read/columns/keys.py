@@ -13,15 +13,14 @@ from gqcli.arrays import Ints, Mask
 from gqcli.data.layout import Dialect
 from gqcli.io.read.columns.roles import TimeRole
 from gqcli.io.read.columns.times import TimeValues, read_times
-from gqcli.io.read.formats.columnar import as_text
-from gqcli.io.read.tables.cells import TOTAL
+from gqcli.io.read.tables.cells import SUBTOTAL
 from gqcli.io.read.tables.table import Batch, Table, check_cell
+from gqcli.io.read.tables.typed import as_text
 
 _GUARDED = r"^'('*[-=+@\t\r])"
 """The apostrophe that keeps a spreadsheet from running an id as a formula."""
 _KEPT_AS_TEXT = r'^="([0-9]+)"$'
 """How exports keep a spreadsheet from dropping an id's leading zeros."""
-_SUBTOTAL = rf"^\W*{TOTAL}(\s|$)|\s{TOTAL}\s*$"
 
 
 def matching(cells: pa.Array, pattern: str) -> Mask:
@@ -31,7 +30,7 @@ def matching(cells: pa.Array, pattern: str) -> Mask:
 def total_rows(batch: Batch, time: TimeRole, series: list[int], undated: Ints) -> Ints:
     """Of the rows with no time, those that are labelled as totals, or that have no id either."""
     cells = {at: batch.cells[at].take(undated) for at in [*time.columns, *series]}
-    is_total = np.any([matching(column, _SUBTOTAL) for column in cells.values()], axis=0)
+    is_total = np.any([matching(column, SUBTOTAL) for column in cells.values()], axis=0)
     if series:
         is_total |= np.all([matching(column, r"^\s*$") for column in cells.values()], axis=0)
     return undated[is_total]
@@ -40,7 +39,7 @@ def total_rows(batch: Batch, time: TimeRole, series: list[int], undated: Ints) -
 def batch_ids(table: Table, batch: Batch, columns: list[int]) -> tuple[Ints, list[str]]:
     """A code for each row, and the ids. The parts of a compound id are joined by a slash."""
     codes, parts = _distinct(table, batch, columns)
-    parts = [pc.utf8_trim(part, " \u00a0") for part in parts]
+    parts = [pc.utf8_trim(part, " \u00a0\x00") for part in parts]
     if table.delimiter:
         parts = [pc.replace_substring_regex(part, _KEPT_AS_TEXT, r"\1") for part in parts]
         parts[0] = pc.replace_substring_regex(parts[0], _GUARDED, r"\1")
@@ -87,10 +86,13 @@ class TimeTexts:
     _texts: list[pa.Array] = field(default_factory=list)
     _first_lines: list[Ints] = field(default_factory=list)
     _count: int = 0
+    _has_text: bool = False
+    """Whether some times were written as text. Typed ones need no --date-format."""
 
     def add(self, table: Table, batch: Batch, lines: Ints) -> tuple[Ints, Ints]:
         """A code for each row, and the rows whose time is blank or is the label of a total."""
         role = self.roles[-1]
+        self._has_text |= not pa.types.is_temporal(batch.cells[role.columns[0]].type)
         codes, parts = _distinct(table, batch, role.columns)
         parts = [pc.utf8_trim_whitespace(part) for part in parts]
         texts = parts[0]
@@ -102,7 +104,7 @@ class TimeTexts:
             texts = pc.if_else(pc.equal(texts, ""), "", pc.binary_join_element_wise(*pieces, role.ending, ""))
         first_lines = lines[_first_rows(codes)]
         blank = pc.equal(texts, "").to_numpy(zero_copy_only=False)
-        if _has_words(parts[0]) and (is_total := matching(parts[0], _SUBTOTAL)).any():
+        if _has_words(parts[0]) and (is_total := matching(parts[0], SUBTOTAL)).any():
             blank, texts = blank | is_total, pc.if_else(is_total, "", texts)
         self._texts.append(texts)
         self._first_lines.append(first_lines)
@@ -117,7 +119,7 @@ class TimeTexts:
         table, role = self.lines.tables[0], self.roles[0]
         values = read_times(
             encoded.dictionary,
-            dialect.date_format,
+            dialect.date_format if self._has_text else None,
             lambda at: self.place(first_lines[at]),
             title=title or table.columns[role.columns[0]],
             regular=regular,

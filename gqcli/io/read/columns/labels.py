@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gqcli.arrays import Floats
-from gqcli.io.read.formats.columnar import as_text
 from gqcli.io.read.tables.cells import MISSING
 from gqcli.io.read.tables.table import Batch, plain_name, quoted
+from gqcli.io.read.tables.typed import as_text
 
 _YES = "true t yes y instock in available ja j wahr oui vrai si sí sim"
 _NO = "false f no n outofstock out oos stockout soldout unavailable nein falsch non faux não"

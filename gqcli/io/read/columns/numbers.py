@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 from gqcli.arrays import Floats, Ints, Mask
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError, UsageError
-from gqcli.io.read.formats.columnar import as_text
 from gqcli.io.read.tables.cells import MISSING
 from gqcli.io.read.tables.table import Batch, Table, quoted
+from gqcli.io.read.tables.typed import as_text, numbers_and_texts
 
 LARGEST = 1e100
 """Squares and sums of anything up to this stay finite."""
@@ -33,6 +33,8 @@ _NEGATIVES = {
     rf"^({_UNIT}*[0-9](?:[0-9.,' ]*[0-9])?)({_UNIT}*?) *-((?: {_UNIT}+[23]?)?)$": r"-\1\2\3",
 }
 """An amount in brackets, as accounts write it, or before its minus sign, as in SAP. A unit may be outside."""
+_ALIKE = 10
+"""Numbers within this factor are of one size."""
 _OTHER = {".": ",", ",": "."}
 
 
@@ -46,22 +48,32 @@ class NumberColumn:
         self._decimal = decimal
         self._guessed = False
         self._unit: str | None = None
+        self._typical: float | None = None
 
     def read(self, batch: Batch) -> tuple[Floats, dict[int, str]]:
         """The values, NaN for no value; and for each row that is no number, by position, the complaint."""
         cells = batch.cells[self._column]
-        values = _typed(cells)
+        values, texts = numbers_and_texts(cells)
         if values is None:
-            cells = as_text(cells)
-            values = self._plain(cells)
-        if values is None:
-            values = self._spelled(cells, batch.lines)
+            values = self._parsed(texts, batch.lines)
+        elif texts is not None:
+            values = self._with_texts(values, texts, batch.lines)
         bad = np.flatnonzero(np.abs(values) > LARGEST)
         if not len(bad):
             return values, {}
-        texts, are_finite = as_text(cells.take(bad)).to_pylist(), np.isfinite(values[bad]).tolist()
-        complaints = dict(zip(bad.tolist(), map(_complaint, texts, are_finite), strict=True))
+        shown, are_finite = as_text(cells.take(bad)).to_pylist(), np.isfinite(values[bad]).tolist()
+        complaints = dict(zip(bad.tolist(), map(_complaint, shown, are_finite), strict=True))
         return np.where(np.abs(values) > LARGEST, np.nan, values), complaints
+
+    def _with_texts(self, numbers: Floats, texts: pa.Array, lines: Ints) -> Floats:
+        """Typed numbers have no unit, and their size shows what a 1.234 among them means."""
+        if len(sizes := np.abs(numbers[np.isfinite(numbers) & (numbers != 0)])):
+            self._unit, self._typical = "", float(np.median(sizes))
+        return np.where(np.isnan(numbers), self._parsed(texts, lines), numbers)
+
+    def _parsed(self, texts: pa.Array, lines: Ints) -> Floats:
+        values = self._plain(texts)
+        return self._spelled(texts, lines) if values is None else values
 
     def _plain(self, cells: pa.Array) -> Floats | None:
         """The quick way, for numbers as a program writes them."""
@@ -149,7 +161,13 @@ class NumberColumn:
         shown = {_shows(other.strip()) for row in self._table.sample[:100] for other in row[:100]} - {None}
         if len(shown) == 1 and delimiter:
             return str(shown.pop())
-        if largest_whole >= 1000:
+        if self._typical:
+            small = float(re.sub("[ ']", "", cell).replace(",", "."))
+            for decimal, reading in ((mark, small), (_OTHER[mark], 1000 * small)):
+                if 1 / _ALIKE < reading / self._typical < _ALIKE:
+                    return decimal
+            largest_whole = max(largest_whole, self._typical)
+        if largest_whole >= 1000 and not self._typical:
             return mark
         hundreds_beside_units = largest_whole >= max(100, 20 * float(re.split("[.,]", cell)[0]))
         if mark == "." and delimiter != ";" and not hundreds_beside_units:
@@ -177,15 +195,6 @@ def _shows(cell: str) -> str | None:
     """The decimal mark, if the cell is a number that can be read with only one."""
     marks = [mark for mark, rule in _GRAMMAR.items() if re.match(rule, cell.strip("-()"))]
     return marks[0] if len(marks) == 1 and cell.strip("-().") else None
-
-
-def _typed(cells: pa.Array) -> Floats | None:
-    """The values of a column of integers or doubles. Other types go through their text."""
-    if pa.types.is_integer(cells.type) or pa.types.is_float64(cells.type):
-        return np.asarray(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
-    if pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type):
-        return _cast(cells.cast(pa.string()))
-    return None
 
 
 def _cast(cells: pa.Array) -> Floats | None:

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from gqcli.io.read.formats.columnar import as_text
 from gqcli.io.read.tables.cells import TOTAL, dates_across
 from gqcli.io.read.tables.dates import is_date
 from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Table
+from gqcli.io.read.tables.typed import as_text, end_to_end
 
 _DAY_IN_NAME = re.compile(r"(?<![0-9])((?:19|20)[0-9]{2})([-_.]?)([01][0-9])\2([0-3][0-9])")
 _SNAPSHOT_ROWS = 5
@@ -42,7 +42,7 @@ def stacked(table: Table) -> Table | None:
             ]
             rows = np.repeat(np.array(items, dtype=np.int64), len(dated))
             across = np.tile(np.arange(len(dated)), len(items))
-            levels = pa.concat_arrays([as_text(batch.cells[at]) for at in dated])
+            levels = end_to_end([batch.cells[at] for at in dated])
             cells = {at: batch.cells[column].take(rows) for at, column in kept.items()}
             cells[len(others)] = dates.take(across)
             cells[len(others) + 1] = levels.take(across * len(batch.lines) + rows)

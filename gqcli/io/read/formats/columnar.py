@@ -1,6 +1,7 @@
 """Tables whose columns have types: Parquet files and pandas frames."""
 
 import io
+import json
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -11,10 +12,10 @@ import pyarrow.compute as pc
 from gqcli import limits
 from gqcli.errors import InputError
 from gqcli.io.read.formats.unpack import check_unpacked, damaged
-from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Table, check_width
+from gqcli.io.read.tables.table import Batch, Table, check_width, sample_rows
+from gqcli.io.read.tables.typed import as_text, column_of
 
 _BATCH_CELLS = 1_000_000
-_SAMPLE_CELLS = 100_000
 
 
 def parquet_table(name: str, stream: IO[bytes]) -> Table:
@@ -24,8 +25,9 @@ def parquet_table(name: str, stream: IO[bytes]) -> Table:
         try:
             for batch in file.iter_batches(rows, columns=columns, use_threads=False):
                 batch.validate(full=True)
-                yield batch
-        except (pa.ArrowException, OSError, ValueError) as error:
+                arrays = map(_with_periods_as_times, batch.columns, batch.schema)
+                yield pa.RecordBatch.from_arrays(list(arrays), batch.schema.names)
+        except (pa.ArrowException, OSError, ValueError, KeyError, TypeError, OverflowError) as error:
             raise damaged(name, error) from None
 
     try:
@@ -54,7 +56,7 @@ def parquet_table(name: str, stream: IO[bytes]) -> Table:
             yield Batch({column: batch[names[column]] for column in wanted}, done + 1 + np.arange(len(batch)))
             done += len(batch)
 
-    first = next(read(file, _sample_rows(len(names))), None)
+    first = next(read(file, sample_rows(len(names))), None)
     titles = ["" if title.startswith("__index_level_") else title for title in names]
     return Table(name, titles, _sample(first.columns if first else []), batches)
 
@@ -82,8 +84,9 @@ def frame_table(frame: Any) -> Table:
         try:
             array = pa.array(values, from_pandas=True)
         except (pa.ArrowException, OverflowError, TypeError, UnicodeError):
-            texts = ["" if blank else str(value) for value, blank in zip(values, values.isna(), strict=True)]
-            array = pa.array([text.encode(errors="replace") for text in texts], pa.string())
+            array = column_of(
+                [None if blank else cell for cell, blank in zip(values, values.isna(), strict=True)]
+            )
         return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
     def batches(wanted: list[int]) -> Iterator[Batch]:
@@ -93,25 +96,24 @@ def frame_table(frame: Any) -> Table:
             cells = {column: array[start : start + size] for column, array in arrays.items()}
             yield Batch(cells, np.arange(start, min(start + size, len(frame))) + 1)
 
-    head = np.arange(min(len(frame), _sample_rows(len(columns))))
+    head = np.arange(min(len(frame), sample_rows(len(columns))))
     sample = _sample([arrow(values.take(head)) for _, values in columns])
     return Table("the frame", [title for title, _ in columns], sample, batches)
 
 
-def as_text(cells: pa.Array) -> pa.Array:
-    """Any column as text, with "" for no value and a placeholder for what has no spelling."""
-    if pa.types.is_dictionary(cells.type):
-        return pc.fill_null(as_text(cells.dictionary).take(cells.indices), "")
-    try:
-        if pa.types.is_duration(cells.type):
-            cells = pc.divide(cells.cast(pa.duration("us"), safe=False).cast(pa.int64()), 1e6)
-        return pc.fill_null(cells.cast(pa.string()), "")
-    except pa.ArrowException:
-        return pa.repeat(f"<{cells.type}>", len(cells))
+def _with_periods_as_times(cells: pa.Array, field: pa.Field) -> pa.Array:
+    """pandas stores a period as a count. Arrow knows the type only once pandas has used it."""
+    facts = field.metadata or {}
+    if getattr(field.type, "extension_name", None) == "pandas.period":
+        frequency, cells = field.type.freq, cells.storage
+    elif facts.get(b"ARROW:extension:name") == b"pandas.period":
+        frequency = json.loads(facts[b"ARROW:extension:metadata"])["freq"]
+    else:
+        return cells
+    import pandas as pd
 
-
-def _sample_rows(width: int) -> int:
-    return min(SAMPLE_ROWS, _SAMPLE_CELLS // max(width, 1) + 1)
+    counts = pc.fill_null(cells, pd.NaT.value).to_numpy()
+    return pa.array(pd.PeriodIndex.from_ordinals(counts, freq=frequency).start_time)
 
 
 def _sample(columns: list[pa.Array]) -> list[list[str]]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from gqcli import limits
 from gqcli.data.notes import Notes
 from gqcli.errors import InputError, UsageError
+from gqcli.io.read.formats.code_pages import code_page
 from gqcli.io.read.formats.unpack import Content
 from gqcli.io.read.tables.table import quoted
 
@@ -101,24 +102,7 @@ def _guess(name: str, block: bytes, notes: Notes) -> str:
         raise InputError(
             f"{name}: the text is UTF-8 but for the line {line}. Correct it, or pass --encoding."
         )
-    # Western text has lone accented letters among plain ones; other scripts have runs of high bytes.
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(len(run) > 2 for run in runs) <= len(runs) / 5 and not re.search(
-        rb"[\x81\x8d\x8f\x90\x9d]", block
-    ):
-        notes.detail(f"{name}: read as Windows-1252.")
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(
-        sample[: sample.rfind(b"\n") + 1] or sample, cp_exclusion=["utf_16_be", "utf_16_le"]
-    ).best()
-    if best is None:
-        raise InputError(f"{name}: this is not CSV, Excel, Parquet or JSON. If it is text, pass --encoding.")
-    notes.warn(
-        f"{name} is not UTF-8, and was read as {best.encoding}. Pass --encoding to be sure of its names."
-    )
-    return str(best.encoding)
+    return code_page(name, block, notes)
 
 
 def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:

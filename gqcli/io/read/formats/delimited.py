@@ -44,6 +44,7 @@ def delimited_table(name: str, first: bytes, rest: Iterator[bytes], dialect: Dia
     if rows and re.match(r"sep=.?$", delimiter.join(rows[0][1])):
         rows = rows[1:]
     top = find_top(name, rows)
+    _check_quotes(name, rows, delimiter, top)
     sample = [cells for line, cells in rows if line >= top.first_line and cells]
     body = _Body(name, delimiter, top, notes)
     blocks = chain([first[_line_end(first, 0, more_lines=top.first_line - 1) :]], rest)
@@ -69,6 +70,8 @@ class _Body:
                 yield batch
                 continue
             rows, taken = _split(self.name, block, line, self.delimiter)
+            if len(rows) < taken:
+                _check_quotes(self.name, rows, self.delimiter, self.top)
             line, unclosed = line + taken, block[_line_end(block, 0, more_lines=taken) :]
             yield self._batch(self._ending(rows, block, unclosed, line) if is_last else rows, wanted)
 
@@ -116,15 +119,13 @@ class _Body:
     def _ending(self, rows: list[Row], block: bytes, unclosed: bytes, line: int) -> list[Row]:
         if unclosed.rstrip().count(b"\n"):
             raise _unclosed(self.name, line)
-        if not unclosed and rows and not block.endswith((b"\n", b"\r", b'"')) and is_cut_off(rows, self.top):
-            *rows, (line, _) = rows
-        elif not unclosed:
-            return without_footnotes(self.name, rows, self.top, self.notes)
-        self.notes.warn(
-            f"{self.name}, line {line}: the last row looks cut off, and was left out. "
-            "If it is whole, end its line."
-        )
-        return rows
+        is_ended = block.endswith((b"\n", b"\r", b'"'))
+        if unclosed or (rows and not is_ended and is_cut_off(rows, self.top)):
+            self.notes.warn(
+                f"{self.name}, line {line if unclosed else rows.pop()[0]}: the last row looks cut off, "
+                "and was left out. If it is whole, end its line."
+            )
+        return without_footnotes(self.name, rows, self.top, self.notes)
 
     def _batch(self, rows: list[Row], wanted: list[int]) -> Batch:
         rows = [row for row in rows if not self.top.is_filler(row[1])]
@@ -169,6 +170,26 @@ def _split(
     if len(block) > limits.CELL_LENGTH:
         check_cell(name, max((len(cell) for _, cells in rows for cell in cells), default=0))
     return rows, taken if rows and len(rows) == most else min(taken, text.count("\n") + 1)
+
+
+def _check_quotes(name: str, rows: list[Row], delimiter: str, top: Top) -> None:
+    """A cell may span lines, but not so that two of them are each a row: then a stray quote has opened it.
+
+    A later inch mark closes such a cell, and the file is still valid CSV.
+    """
+    least = max([2, *(at + 1 for at, kind in enumerate(top.kinds) if kind in (Kind.DATE, Kind.NUMBER))])
+    for line, cells in rows:
+        if "\n" in (text := delimiter.join(cells)):
+            lines = [
+                each.replace('"', "").split(delimiter if delimiter != " " else None)
+                for each in text.split("\n")
+            ]
+            whole = [top.is_row(each) and len(each) >= least for each in lines]
+            if sum(whole) + (line < top.first_line) > 1:
+                raise InputError(
+                    f"{name}, line {line}: a quote opens here and swallows the rows up to line "
+                    f"{line + len(lines) - 1}. Close or remove it."
+                )
 
 
 def _unclosed(name: str, line: int) -> InputError:

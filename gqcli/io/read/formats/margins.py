@@ -14,9 +14,11 @@ _TOP_ROWS = 80
 _LABEL = re.compile(
     rf"({TOTAL}|sum|average|mean|count|rows|.*:)$"
     r"|(total|source|note|generated|exported|printed)s?\b.*[: ]"
-    r"|[*©`]|#(?![a-z/0]+[!?])",
+    r"|[*^†‡§©`¹²³]|#(?![a-z/0]+[!?])",
     re.IGNORECASE,
 )
+_MARKED_NOTE = re.compile(r"(\(?[0-9a-z]{1,2}\)|\[[0-9a-z]{1,2}\]|[0-9][.]|[-+]) +[^\W\d]+ [^\W\d]+")
+"""Words after a mark such as (1) or a)."""
 _PAGE_OR_COUNT = re.compile(
     r"(page|seite):? [0-9]+( ?(of|von|/) ?[0-9]+)?|\([0-9]+ rows?( affected)?\)", re.IGNORECASE
 )
@@ -40,6 +42,16 @@ class Top:
 
     def is_data(self, cells: list[str]) -> bool:
         return self.holds(cells, Kind.DATE if Kind.DATE in self.kinds else Kind.NUMBER)
+
+    def is_row(self, cells: list[str]) -> bool:
+        """Whether the cells are data, with a number or a blank in some column of numbers."""
+        amounts = [cell for kind, cell in zip(self.kinds, cells, strict=False) if kind is Kind.NUMBER]
+        return self.is_data(cells) and any(kind_of(cell) in (Kind.NUMBER, Kind.BLANK) for cell in amounts)
+
+    def may_be_filler(self, first: str) -> bool:
+        """Whether a row that starts so is worth the whole test."""
+        first = first.lstrip("\ufeff").strip()
+        return first in ("", *self.columns[:1]) or is_comment(first) or bool(_PAGE_OR_COUNT.fullmatch(first))
 
     def is_filler(self, cells: list[str]) -> bool:
         """An empty row, a comment, a page number, or the header again, as in files joined end to end."""
@@ -87,7 +99,7 @@ def is_comment(line: str) -> bool:
 def without_footnotes(name: str, rows: list[Row], top: Top, notes: Notes) -> list[Row]:
     """Drop the notes and totals that follow the last row of data."""
     end = len(rows)
-    while end and (not _filled(rows[end - 1][1]) or _is_note(rows, end - 1, top)):
+    while end and _is_note(rows, end - 1, top):
         end -= 1
     if dropped := [line for line, cells in rows[end:] if _filled(cells)]:
         notes.detail(f"{name}: line {dropped[0]} and those after it are notes, not data.")
@@ -98,6 +110,8 @@ def is_cut_off(rows: list[Row], top: Top) -> bool:
     """Whether a last row that has no line end is visibly unfinished."""
     cells, above = rows[-1][1], [cells for _, cells in rows[-21:-1] if top.is_data(cells)]
     if not above or not _filled(cells) or _LABEL.match(cells[0]):
+        return False
+    if _is_note(rows, len(rows) - 1, top) and (_filled(cells) > 1 or _is_note(rows, len(rows) - 2, top)):
         return False
     if len(cells) < min(map(len, above)):
         return _filled(rows[-2][1]) > 0 and (top.is_data(cells) or " " not in cells[0].strip())
@@ -210,7 +224,11 @@ def _is_subtitle(cells: list[str], bare: Top) -> bool:
 
 def _is_note(rows: list[Row], at: int, top: Top) -> bool:
     cells = rows[at][1]
-    label = next(cell.strip() for cell in cells if cell.strip())
+    label = next((cell.strip() for cell in cells if cell.strip()), None)
+    if label is None:
+        return True
+    if _MARKED_NOTE.match(" ".join(cells).strip()) and not top.is_data(cells):
+        return True
     if top.holds(cells, Kind.DATE) and not (_LABEL.match(label) and label.endswith(":")):
         return False
     if kind_of(label) is not Kind.TEXT:

@@ -27,6 +27,7 @@ MISSING = frozenset(spelling for word in _NO_VALUE for spelling in (word, word.u
 
 TOTAL = r"(?i:(grand |sub-? ?)?totals?|(zwischen|gesamt)?summe|gesamt|(gesamt)?ergebnis|total général):?"
 """The label of a row that adds up others."""
+SUBTOTAL = rf"^\W*{TOTAL}(\s|$)|\s{TOTAL}\s*$"
 
 _NUMBER = re.compile(
     r"[-+(\u2212]?\s?(?:[A-Z]{0,2}[$€£¥₹]|[A-Z]{3} )?\s?[-(]?[.,]?[0-9][0-9.,'\u2019\s]*(?:[eE][-+]?[0-9]+)?"

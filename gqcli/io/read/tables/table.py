@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -10,16 +11,18 @@ import pyarrow as pa
 from gqcli import limits
 from gqcli.arrays import Ints
 from gqcli.errors import InputError
+from gqcli.io.read.tables.typed import column_of, spelling
 
 Row = tuple[int, list[str]]
 """A line number and the cells on that line."""
 
 SAMPLE_ROWS = 1000
+_SAMPLE_CELLS = 100_000
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Some rows of the columns that were asked for: text, or typed values if the format has types."""
+    """Some rows of the columns that were asked for: text, or the columns that `typed` describes."""
 
     cells: dict[int, pa.Array]
     lines: Ints
@@ -69,10 +72,8 @@ class Table:
 
     def find(self, option: str, name: str) -> int:
         """The column with that name, or else that name in another case, or else that number."""
-        for spelling in (str.strip, plain_name):
-            found = [
-                at for at, column in enumerate(self.columns) if column and spelling(column) == spelling(name)
-            ]
+        for form in (str.strip, plain_name):
+            found = [at for at, column in enumerate(self.columns) if column and form(column) == form(name)]
             if len(found) == 1:
                 return found[0]
             if found:
@@ -103,6 +104,10 @@ def quoted(text: str) -> str:
     return '"' + "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in shown) + '"'
 
 
+def sample_rows(width: int) -> int:
+    return min(SAMPLE_ROWS, _SAMPLE_CELLS // max(width, 1) + 1)
+
+
 def check_width(name: str, width: int) -> None:
     limits.check(
         f"{name}: the number of columns", width, limits.COLUMNS, "Use a long table with an id column."
@@ -113,15 +118,12 @@ def check_cell(place: str, length: int) -> None:
     limits.check(f"{place}: the length of a cell", length, limits.CELL_LENGTH, "Look for an unclosed quote.")
 
 
-def batch_of_rows(rows: list[Row], wanted: list[int], width: int) -> Batch:
-    """The wanted columns of rows of text. A row with more than `width` cells is at fault."""
-    cells = {
-        column: pa.array([row[column] if column < len(row) else "" for _, row in rows], pa.string())
-        for column in wanted
-    }
+def batch_of_rows(rows: Sequence[tuple[int, list[Any]]], wanted: list[int], width: int) -> Batch:
+    """The wanted columns of rows of cells. A row with more than `width` of them is at fault."""
+    cells = {at: column_of([row[at] if at < len(row) else None for _, row in rows]) for at in wanted}
     faults = {
         at: f"{len(row)} cells where the table has {width}. Quote any cell that holds the delimiter."
         for at, (_, row) in enumerate(rows)
-        if len(row) > width and any(cell.strip() for cell in row[width:])
+        if len(row) > width and any(spelling(cell).strip() for cell in row[width:])
     }
     return Batch(cells, np.array([line for line, _ in rows], dtype=np.int64), faults)
