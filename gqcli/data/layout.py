@@ -15,6 +15,8 @@ class Dialect:
     delimiter: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    is_list: bool = False
+    """Whether the rows are separate things, such as items, so that none need look like those above it."""
 
 
 @dataclass(frozen=True)

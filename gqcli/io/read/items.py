@@ -1,7 +1,7 @@
 """Read a list of items: what is on hand, and the terms on which each is bought."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -66,7 +66,7 @@ def read_items(
     parts: list[_Cells] = []
     roles: list[_Roles] = []
     name = Items.name
-    for table in side_tables(source, dialect, notes, lists_items):
+    for table in side_tables(source, replace(dialect, is_list=True), notes, lists_items):
         name = table.name
         if is_empty(table, "no items", notes):
             continue

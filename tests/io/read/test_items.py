@@ -178,8 +178,10 @@ def test_bad_options(given, message):
         ("holding_cost", "1", "25%", "money"),
         ("unit_cost", "$1", "€2", "currency"),
         ("unit_cost", "1", "12/case", "money"),
-        ("pack", "1", "500 g", "stock"),
-        ("moq", "1", "2 cases", "stock"),
+        ("on_hand", "1", "12 pcs", "pcs"),
+        ("on_hand", "1 kg", "3 dozen", "dozen"),
+        ("pack", "6 ea", "500 g", "stock"),
+        ("moq", "1", "2 cases", "cases"),
     ],
 )
 def test_a_bad_cell_fails_its_item_alone(items, read, header, good, bad, word):
@@ -311,3 +313,34 @@ def test_a_part_holds_only_its_own_items(items):
         ["x"],
     )
     assert len(packed) < 2000
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "sku,on_hand\nb,100\nc,120\nd,110\ne,12",
+        "sku,on_hand,supplier\nb,1,Acme\nc,1,Acme\nd,1,Acme\ne,1,Bo",
+        "sku,on_hand,moq\nb,1,1\nc,1,1\nd,1,1\n#5,2,\n",
+        "sku,on_hand,moq\nb,1,1\nc,1,1\nd,1,1\nnew,,\nChecked by hand,,\n",
+        "sku,on_hand,moq\nb,1,1\nc,1,1\nd,1,1\nGreen tea in a tin,lots,\n",
+        "sku,on_hand,last sold\nb,,\nc,1,2024-01-01\nd,1,2024-01-01\ne,1,2024-01-01\n",
+    ],
+)
+def test_an_item_unlike_the_others_is_no_note_and_no_cut_off_row(items, content):
+    notes = Notes()
+    assert len(items(content, notes).ids) == 4
+    assert not notes.warnings
+
+
+@pytest.mark.parametrize("units", [",(pcs),(weeks)", ",pcs,weeks", "[-],[pcs],[weeks]"])
+def test_a_row_of_units(terms, units):
+    assert terms(f"sku,on_hand,lead_time\n{units}\na,1,2\nb,2,3\n") == {"on_hand": 1, "lead_time": 14}
+
+
+def test_a_product_beside_a_sku_is_its_description(terms):
+    assert terms("Product,SKU,Stock\nTea,a,1\n") == {"description": "Tea", "on_hand": 1}
+
+
+def test_typed_numbers_among_cells_with_units(terms):
+    frame = pd.DataFrame({"sku": ["b", "a", "c"], "lead_time": ["1,5 Wochen", 1.125, "2,5 Tage"]})
+    assert terms(frame) == {"lead_time": 1.125}

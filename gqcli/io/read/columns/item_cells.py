@@ -16,8 +16,10 @@ from gqcli.errors import InputError
 from gqcli.io.read.columns.item_roles import CURRENCY, PERCENT, PIECES, Heading, period_of
 from gqcli.io.read.columns.numbers import NumberColumn
 from gqcli.io.read.tables.table import Batch, Table, quoted
-from gqcli.io.read.tables.typed import as_text
+from gqcli.io.read.tables.typed import as_text, numbers_and_texts, with_texts
 
+_QUANTITIES = ("on_hand", "pack", "moq")
+_SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
 _WITH_UNIT = (
     r"^[\s\pZ]*(?P<before>[A-Z]{0,2}[$€£¥₹]|[A-Z]{3} )?[\s\pZ]*(?P<number>[^\pL%]*?[0-9][.,]?)[\s\pZ]*"
     r"(?P<after>[\pL%$€£¥₹/][^0-9]*)?$"
@@ -51,9 +53,9 @@ class ItemColumn:
         cells, own = _parted(batch.cells[self._heading.at])
         values, complaints = self._numbers.read(Batch({self._heading.at: cells}, batch.lines))
         if complaints:
-            whole = as_text(batch.cells[self._heading.at])
+            whole, bare = as_text(batch.cells[self._heading.at]), as_text(cells)
             for row, why in complaints.items():
-                complaints[row] = why.replace(quoted(str(cells[row].as_py())), quoted(whole[row].as_py()))
+                complaints[row] = why.replace(quoted(bare[row].as_py()), quoted(whole[row].as_py()))
         if fallback is not None:
             own = np.where(own == "", fallback, own)
         values, units = values.copy(), np.full(len(own), None)
@@ -65,6 +67,8 @@ class ItemColumn:
             values[rows] /= scale if text else np.where(values[rows] < 1, 1, header_scale)
             if why := why or self._other_currency(text):
                 complaints |= dict.fromkeys(rows.tolist(), why)
+        if self._column in _QUANTITIES:
+            complaints = self._odd_units(own, values) | complaints
         if self._column == "pack":
             values[values == 0] = np.nan  # As stock systems write that there is no pack.
         complaints = out_of_range(self._column, values, units) | complaints
@@ -97,8 +101,22 @@ class ItemColumn:
                 unit,
                 "" if is_known else f"the unit {quoted(text)} is not money for one unit. Give that.",
             )
-        is_other = re.fullmatch(f"{CURRENCY}|{PERCENT}|(?i:k|mio)", text) or parse_unit(text)
+        is_other = re.fullmatch(
+            f"{CURRENCY}|{PERCENT}|(?i:k|mio|doz(en)?|dz|gross|thousand)", text
+        ) or parse_unit(text)
         return 1, None, f"the unit {quoted(text)} is not that of a quantity. Give units." if is_other else ""
+
+    def _odd_units(self, own: NDArray[np.object_], values: Floats) -> dict[int, str]:
+        """As in a history, "3 cases" among bare numbers may not count what they count."""
+        groups = dict(_grouped(own, ~np.isnan(values)))
+        if 2 * len(groups.pop("", ())) < np.count_nonzero(~np.isnan(values)):
+            return {}
+        return {
+            row: f"this has the unit {quoted(text)}, and the others have none. Give the number alone."
+            for text, rows in groups.items()
+            if text.lower() != self._heading.unit.lower()
+            for row in rows.tolist()
+        }
 
     def _other_currency(self, text: str) -> str:
         """Costs are added up, so they must be in one currency: the commonest."""
@@ -109,9 +127,6 @@ class ItemColumn:
         if currency == self._currency:
             return ""
         return f"this is in {found[0]}, and other rows are in {self._currency}. Use one currency."
-
-
-_SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
 
 
 def unlike_the_stock(quantity: Measures, stock: Measures | None) -> dict[int, str]:
@@ -136,15 +151,13 @@ def _parted(cells: pa.Array) -> tuple[pa.Array, NDArray[np.object_]]:
         )
         return days, np.full(len(cells), "days", dtype=object)
     units = np.full(len(cells), "", dtype=object)
-    if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type):
-        return cells, units
-    texts = as_text(cells)
-    if not pc.any(pc.match_substring_regex(texts, r"[\pL%$€£¥₹]")).as_py():
+    _, texts = numbers_and_texts(cells)
+    if texts is None or not pc.any(pc.match_substring_regex(texts, r"[\pL%$€£¥₹]")).as_py():
         return cells, units
     found = pc.extract_regex(texts, _WITH_UNIT)
     before, number, after = (pc.struct_field(found, name) for name in ("before", "number", "after"))
     unit = pc.utf8_trim_whitespace(pc.binary_join_element_wise(before, after, " "))
-    return pc.if_else(found.is_valid(), number, texts), np.array(
+    return with_texts(cells, pc.if_else(found.is_valid(), number, texts)), np.array(
         pc.fill_null(unit, "").to_pylist(), dtype=object
     )
 

@@ -43,7 +43,7 @@ def delimited_table(name: str, first: bytes, rest: Iterator[bytes], dialect: Dia
         raise _unclosed(name, taken + 1)
     if rows and re.match(r"sep=.?$", delimiter.join(rows[0][1])):
         rows = rows[1:]
-    top = find_top(name, rows)
+    top = find_top(name, rows, dialect.is_list)
     _check_quotes(name, rows, delimiter, top)
     sample = [cells for line, cells in rows if line >= top.first_line and cells]
     body = _Body(name, delimiter, top, notes)

@@ -33,6 +33,8 @@ class Top:
     kinds: list[Kind]
     first_line: int
     has_header: bool
+    is_list: bool = False
+    """As in `Dialect`."""
 
     def holds(self, cells: list[str], kind: Kind) -> bool:
         """Whether a column of that kind has a cell of that kind."""
@@ -65,7 +67,7 @@ class Top:
         return bool(is_comment(first) or _PAGE_OR_COUNT.fullmatch(first)) and not self.is_data(cells)
 
 
-def find_top(name: str, rows: list[Row]) -> Top:
+def find_top(name: str, rows: list[Row], is_list: bool = False) -> Top:
     # Of the comments that open a file, only the last may be its header.
     comments = sum(1 for _ in takewhile(lambda row: not row[1] or is_comment(row[1][0]), rows))
     filled = list(islice((row for row in rows[max(comments - 1, 0) :] if _filled(row[1])), _TOP_ROWS))
@@ -77,7 +79,7 @@ def find_top(name: str, rows: list[Row]) -> Top:
     body = _body([cells for _, cells in filled])
     width = Counter(map(len, body)).most_common(1)[0][0]
     kinds = [column_kind(cells[at] for cells in body if at < len(cells)) for at in range(width)]
-    bare = Top([""] * width, kinds, filled[0][0], has_header=False)
+    bare = Top([""] * width, kinds, filled[0][0], has_header=False, is_list=is_list)
     header = _find_header(filled, bare)
     if header is None:
         data = (line for line, cells in filled if bare.is_data(cells) or bare.holds(cells, Kind.NUMBER))
@@ -88,8 +90,10 @@ def find_top(name: str, rows: list[Row]) -> Top:
         columns.insert(0, "")  # R writes row numbers with no name above them.
     if header + 1 < len(filled) and _is_subtitle(filled[header + 1][1], bare):
         header += 1
+        if is_list:
+            columns = list(map(_with_unit, columns, filled[header][1] + [""] * len(columns)))
     kinds = (kinds + [Kind.BLANK] * len(columns))[: len(columns)]
-    return Top(columns, kinds, filled[header][0] + 1, has_header=True)
+    return Top(columns, kinds, filled[header][0] + 1, has_header=True, is_list=is_list)
 
 
 def is_comment(line: str) -> bool:
@@ -120,11 +124,13 @@ def is_cut_off(rows: list[Row], top: Top) -> bool:
     if not last or not earlier:
         return False
     if kind_of(earlier[-1]) is not Kind.NUMBER:
-        return len(earlier) > 2 and len(set(map(len, earlier))) == 1 and len(last) < len(earlier[0])
-    return _is_cut_number(last, earlier)
+        is_uniform = len(earlier) > 2 and len(set(map(len, earlier))) == 1
+        is_free = top.is_list and kind_of(earlier[-1]) is Kind.TEXT
+        return is_uniform and not is_free and len(last) < len(earlier[0])
+    return _is_cut_number(last, earlier, top.is_list)
 
 
-def _is_cut_number(last: str, earlier: list[str]) -> bool:
+def _is_cut_number(last: str, earlier: list[str], is_list: bool) -> bool:
     """It stops at a mark, or lacks decimals or digits that all the others have."""
     if re.fullmatch(r"-?[0-9]+([.,]|[.0-9]*[eE][-+]?)", last):
         return True
@@ -136,6 +142,8 @@ def _is_cut_number(last: str, earlier: list[str]) -> bool:
     fixed = len(set(decimals[:-1])) == 1 and any(cell.endswith("0") for cell in earlier)
     if fixed and decimals[-1] < decimals[0] and last != "0":
         return True
+    if is_list:
+        return False
     *before, value = (float(cell.replace(",", ".")) for cell in [*earlier, last])
     swing = max(before) - min(before)
     low, high = 0.9 * min(before) - swing, 1.1 * max(before) + swing
@@ -219,7 +227,17 @@ def _is_subtitle(cells: list[str], bare: Top) -> bool:
     undated = any(
         kind is Kind.DATE and not cell.strip() for kind, cell in zip(bare.kinds, cells, strict=False)
     )
+    if bare.is_list:
+        pairs = zip(bare.kinds, cells, strict=False)
+        has_units = any(kind is Kind.NUMBER and cell.strip() for kind, cell in pairs)
+        undated = has_units and not cells[0].strip()
     return undated or (len(cells) > 1 and all(_UNIT_OR_RULE.fullmatch(cell.strip()) for cell in cells))
+
+
+def _with_unit(title: str, cell: str) -> str:
+    """A lead time's unit matters as much under its header as in it."""
+    unit = cell.strip("()[]-=+: ")
+    return f"{title} ({unit})" if unit and title else title
 
 
 def _is_note(rows: list[Row], at: int, top: Top) -> bool:
@@ -233,8 +251,12 @@ def _is_note(rows: list[Row], at: int, top: Top) -> bool:
         return False
     if kind_of(label) is not Kind.TEXT:
         return False
+    if top.is_list and label[0] in "#*" and top.holds(cells, Kind.NUMBER):
+        return False
     if _LABEL.match(label):
         return not _is_whole(cells, top) or label.endswith(":")
     after_gap = any(not _filled(earlier) for _, earlier in rows[max(at - 5, 0) : at])
     is_prose = _filled(cells) < min(len(top.columns), 2) or label.count(" ") > 2
+    if top.is_list and len(cells) >= len(top.columns) > 1:
+        is_prose = _filled(cells) == 1 and " " in label
     return (after_gap or is_prose) and not top.holds(cells, Kind.NUMBER)

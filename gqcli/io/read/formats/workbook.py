@@ -65,7 +65,7 @@ def workbook_table(
         visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         titles = [_named(name, book.sheet_names, dialect.sheet)] if dialect.sheet else visible
         if len(titles) > 1:
-            ranks = [rank(_table(name, rows_of(title, _EDGE_ROWS), Notes())) for title in titles]
+            ranks = [rank(_table(name, rows_of(title, _EDGE_ROWS), dialect, Notes())) for title in titles]
             titles = [title for title, its in zip(titles, ranks, strict=True) if its == max(ranks)]
         rows = rows_of(titles[0]) if titles else []
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
@@ -79,13 +79,15 @@ def workbook_table(
         )
     elif len(visible) > 1:
         notes.detail(f"{name}: the sheet is {quoted(titles[0])}.")
-    return _table(name, rows, notes, errors_are_gaps)
+    return _table(name, rows, dialect, notes, errors_are_gaps)
 
 
-def _table(name: str, rows: list[Cells], notes: Notes, errors_are_gaps: bool = False) -> Table:
+def _table(
+    name: str, rows: list[Cells], dialect: Dialect, notes: Notes, errors_are_gaps: bool = False
+) -> Table:
     """Only the edges of a sheet, where its titles and notes are, are looked at as text."""
     filled = (row for row in rows if row[1].count(None) < len(row[1]))
-    top = find_top(name, _spelled(list(islice(filled, SAMPLE_ROWS))))
+    top = find_top(name, _spelled(list(islice(filled, SAMPLE_ROWS))), dialect.is_list)
     rows = [row for row in rows if row[0] >= top.first_line]
     marred = [row for row in rows if _Lost in map(type, row[1]) and not _is_total(row[1])]
     kept: list[Row] = []

@@ -83,6 +83,11 @@ def numbers_and_texts(cells: pa.Array) -> tuple[Floats | None, pa.Array | None]:
     return None, as_text(cells)
 
 
+def with_texts(cells: pa.Array, texts: pa.Array) -> pa.Array:
+    """The column with `texts` in place of those that `numbers_and_texts` gave. Its numbers stay."""
+    return _mixed(cells.field("number"), texts) if cells.type == _MIXED else texts
+
+
 def end_to_end(columns: Sequence[pa.Array]) -> pa.Array:
     """Columns of amounts, of any types, as one."""
     parts = [numbers_and_texts(column) for column in columns]
