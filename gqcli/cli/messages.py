@@ -25,6 +25,8 @@ def show_notes(notes: Notes, verbose: bool, quiet: bool) -> None:
     """Failed series are named even under --quiet."""
     said = [("read", detail) for detail in notes.details if verbose]
     if not quiet:
+        is_watched = verbose or (sys.stderr is not None and sys.stderr.isatty())
+        said += [("note", line) for line in lines(notes.tips) if is_watched]
         said += [("note", line) for line in lines(notes.hints)]
         said += [("warning", line) for line in lines(notes.warnings)]
     said += [("failed", line) for line in failure_lines(notes)]

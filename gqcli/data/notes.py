@@ -16,6 +16,8 @@ class Notes:
     hints: dict[str, list[str]] = field(default_factory=dict)
     warnings: dict[str, list[str]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
+    tips: dict[str, list[str]] = field(default_factory=dict)
+    """Hints that an ordinary run has every night. Only a terminal and --verbose show them."""
 
     def detail(self, message: str) -> None:
         if message not in self.details:
@@ -23,6 +25,9 @@ class Notes:
 
     def hint(self, message: str, *series: str) -> None:
         self.hints.setdefault(message, []).extend(series)
+
+    def tip(self, message: str, *series: str) -> None:
+        self.tips.setdefault(message, []).extend(series)
 
     def warn(self, message: str, *series: str) -> None:
         self.warnings.setdefault(message, []).extend(series)
@@ -36,6 +41,8 @@ class Notes:
             self.detail(message)
         for message, series in other.hints.items():
             self.hint(message, *series)
+        for message, series in other.tips.items():
+            self.tip(message, *series)
         for message, series in other.warnings.items():
             self.warn(message, *series)
         for name, reason in other.failures.items():

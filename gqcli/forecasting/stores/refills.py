@@ -30,7 +30,7 @@ def refill_outlooks(panel: Panel, horizon: int, seasons: tuple[float, ...] | Non
     periods = panel.periods(seasons)
     week = next((round(period) for period in panel.clock.periods if period in (5, 6, 7, 24)), 1)
     for _, block in by_width(panel, LONGEST, horizon):
-        notes.hint(HINT, *block.ids)
+        notes.tip(HINT, *block.ids)
         ledger = Ledger.read(block)
         demand, expected = fit_demand(ledger, periods, horizon)
         deliveries = find_deliveries(ledger, expected, week)

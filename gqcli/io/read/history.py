@@ -7,33 +7,37 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gqcli.arrays import Floats
+from gqcli.data.calendar_clocks import as_micros
 from gqcli.data.clock import Clock, NumberClock
 from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.data.walls import wall_numbers, with_walls
 from gqcli.errors import InputError, UsageError
+from gqcli.io.read.columns.ledger_roles import ENTRY
 from gqcli.io.read.columns.numbers import LARGEST
 from gqcli.io.read.columns.order_roles import lists_orders
 from gqcli.io.read.columns.reshaping import stacked
 from gqcli.io.read.columns.roles import Picker
-from gqcli.io.read.series.age import check_age, parse_age
+from gqcli.io.read.columns.table_kind import TableKind
+from gqcli.io.read.series.age import LastReadings, check_age, parse_age
 from gqcli.io.read.series.catalogue import Catalogue
 from gqcli.io.read.series.cleaning import Cleaner
 from gqcli.io.read.series.collect import collect
+from gqcli.io.read.series.ledger import Ledger
 from gqcli.io.read.series.movements import MovementTypes, movement_types
 from gqcli.io.read.series.survey import Survey
+from gqcli.io.read.series.wrong_kind import wrong_kind
 from gqcli.io.read.sources import Source, read_tables
-from gqcli.io.read.steps.file_steps import FileSteps, file_steps
+from gqcli.io.read.steps.file_steps import FileSteps, file_steps, spans_weeks
 from gqcli.io.read.steps.grid import Grid, Placing
+from gqcli.io.read.steps.ledger_trial import find_ledger
 from gqcli.io.read.steps.line_panels import LinePanels
 from gqcli.io.read.steps.panels import Cohort, cohorts, panels
 from gqcli.io.read.steps.stepping import Timeline, grid_on, own_grid, parse_step
 from gqcli.io.read.tables import names
 from gqcli.io.read.tables.cells import Kind, dates_across, has_numbers
 from gqcli.io.read.tables.table import Table
-
-Fail = Callable[[int, str], None]
 
 
 def read_history(
@@ -72,19 +76,32 @@ def open_history(
     column = found.times.read(dialect, regular=True) if found.has_time else None
     catalogue = Catalogue(found, column, always_one=layout.duplicates is not None)
     history = History(catalogue, layout, step, _today(catalogue.ids, on_hand, layout, notes))
-    if found.subject == "level" and layout.max_age is None:
+    if found.subject == "level":
+        history = _recognised(history, notes)
+    if found.subject == "level" and not history.ledger and layout.max_age is None:
         return history
     survey = Survey.of(found, len(column.texts) if column else 1)
     if layout.max_age is not None:
         check_age(found.name, column, survey, layout.max_age)
     if found.subject == "level":
-        return history
+        is_long = history.ledger and column and spans_weeks(column.times)
+        return replace(history, survey=survey) if is_long else history
     if column is None:
         raise InputError(f"{found.name}: --{found.subject} needs a column of times. Name it with --time.")
     if not (survey.filled[~column.times.unread] > 0).any():
         raise InputError(f"{found.name}: no row has both a time and an amount. Check --{found.subject}.")
     types = movement_types(found, layout, notes) if layout.movement else None
     return replace(history, survey=survey, types=types)
+
+
+def _recognised(history: "History", notes: Notes) -> "History":
+    """With what its first series show it to be, if not plain readings of a level."""
+    catalogue, found = history.catalogue, history.catalogue.collected
+    if not found.has_level:
+        return history
+    if found.place_of(ENTRY) and len(catalogue.first_rows):
+        history = replace(history, ledger=find_ledger(catalogue.first_rows, found, notes))
+    return history if history.ledger else replace(history, mistaken=wrong_kind(catalogue))
 
 
 def _today(
@@ -122,6 +139,9 @@ class History:
     survey: Survey | None = None
     """Of a file of lines, whose series all share its steps."""
     types: MovementTypes | None = None
+    ledger: Ledger | None = None
+    mistaken: TableKind | None = None
+    """What a history of levels seems to be instead."""
 
     @property
     def ids(self) -> list[str]:
@@ -144,9 +164,24 @@ class History:
             notes.fail(self.ids[code], reason)
 
         found, walls = self.catalogue, wall_numbers(self.layout, LARGEST)
-        cleaner = Cleaner(found.collected, found.column, self.ids, self.layout, notes, fail)
+        # A saved model needs no more than today's levels.
+        mistaken = None if clock and self.mistaken is TableKind.SNAPSHOT else self.mistaken
+        if mistaken:
+            notes.warn(f"{found.collected.name} was read as a history of levels. {mistaken.value}")
+        advice = f" {mistaken.value}" if mistaken else ""
+        cleaner = Cleaner(
+            found.collected,
+            found.column,
+            self.ids,
+            self.layout,
+            notes,
+            fail,
+            self.ledger,
+            advice,
+            not on_grid,
+        )
         step = self._wanted(clock)
-        if found.column and self.survey:
+        if found.column and self.survey and (on_grid or not self.ledger):
             read = self._of_lines(cleaner, file_steps(found.column.times, self.survey, step), self.survey)
             read = read if on_grid else map(_as_levels, read)
         else:
@@ -167,14 +202,18 @@ class History:
             yield from lines.panels(rows)
 
     def _of_levels(self, cleaner: Cleaner, step: Clock | None, on_grid: bool) -> Iterator[Panel]:
-        notes, fail = cleaner.notes, cleaner.fail
-        today = None if self.on_hand is None else dict(zip(self.ids, self.on_hand.tolist(), strict=True))
+        today = {} if self.on_hand is None else dict(zip(self.ids, self.on_hand.tolist(), strict=True))
+        ends = LastReadings()
         for block in self._cohorts(cleaner, step is None):
-            placed = [pair for cohort in block if (pair := self._placed(cohort, step, on_grid, notes, fail))]
+            placed = [pair for cohort in block if (pair := self._placed(cohort, step, on_grid, cleaner))]
+            for cohort, grid in placed:
+                if not isinstance(grid.clock, NumberClock):
+                    ends.add(as_micros(cohort.line.times), cohort.series[cohort.values[0][:, -1] > 0])
             for panel in panels(placed, self.ids, cleaner.found):
-                yield (
-                    replace(panel, on_hand=np.array([today[name] for name in panel.ids])) if today else panel
-                )
+                on_hand = np.array([today[name] for name in panel.ids]) if today else None
+                yield replace(panel, on_hand=on_hand)
+        if on_grid:
+            ends.warn(self.ids, cleaner.notes)
 
     def _wanted(self, saved: Clock | None) -> Clock | None:
         """The step that was given, if any. Rows with no times are one step apart, under any model."""
@@ -215,15 +254,16 @@ class History:
         yield unsure
 
     def _placed(
-        self, cohort: Cohort, clock: Clock | None, on_grid: bool, notes: Notes, fail: Fail
+        self, cohort: Cohort, clock: Clock | None, on_grid: bool, cleaner: Cleaner
     ) -> tuple[Cohort, Grid] | None:
         try:
             grid = grid_on(cohort.line, clock, on_grid) if clock else own_grid(cohort.line, on_grid)
         except InputError as error:
             for code in cohort.series.tolist():
-                fail(code, f"{self.catalogue.collected.name}: {error}")
+                cleaner.fail(code, f"{cleaner.found.name}: {error}{cleaner.advice}")
             return None
-        _remark(grid, clock is None, lambda: [self.ids[code] for code in cohort.series.tolist()], notes)
+        is_guess = clock is None and not cohort.line.holds
+        _remark(grid, is_guess, lambda: [self.ids[code] for code in cohort.series.tolist()], cleaner.notes)
         if grid.times is not None and isinstance(grid.clock, NumberClock):
             grid = replace(grid, last=cohort.line.times[-1])
         return cohort, grid

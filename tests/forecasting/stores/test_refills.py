@@ -107,7 +107,7 @@ def test_the_capacity_is_never_passed(daily, ask):
 def test_refilled_stores_get_a_hint(daily):
     notes = Notes()
     list(refill_outlooks(daily(stores.refilled(2, 100).level), 3, None, notes))
-    [(hint, names)] = notes.hints.items()
+    [(hint, names)] = notes.tips.items()
     assert "--supply" in hint
     assert names == ["0", "1"]
 

@@ -103,7 +103,8 @@ def find_roles(table: Table, layout: Layout) -> Roles:
         blank = [column for column in picker.of_kind(Kind.BLANK) if table.columns[column]]
         numbers = picker.numbers() or blank
         is_wide = len(numbers) > 3 and not time.parts
-        remedy = "--level or, if the columns are times, head each with a whole date" if is_wide else "--level"
+        remedy = "--level (repeat it for a series in each column)"
+        remedy = "--level or, if the columns are times, head each with a whole date" if is_wide else remedy
         levels = picker.only(numbers, remedy, "the level")
         if not levels:
             raise InputError(

@@ -1,15 +1,21 @@
-"""Whether an export has stopped: the age of a history's newest row."""
+"""Whether an export has stopped, or an item has dropped out of it."""
 
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 import numpy as np
 
+from gqcli.arrays import Ints
 from gqcli.data.calendar_clocks import as_micros, as_times
 from gqcli.data.duration import DAY, HOUR, MINUTE, Duration, parse_duration
+from gqcli.data.notes import Notes
 from gqcli.errors import InputError, UsageError
 from gqcli.io.read.columns.keys import TimeColumn
 from gqcli.io.read.series.survey import Survey
 from gqcli.io.read.tables.table import quoted
+
+STALE_TIME, STALE_ROWS = 28 * DAY, 100
+"""A series is stale once it has missed the less of these, and three times its longest recent pause."""
 
 
 def now(offset: int | None = None) -> int:
@@ -47,3 +53,32 @@ def check_age(name: str, column: TimeColumn | None, survey: Survey, text: str) -
         raise InputError(
             f"{name}: the newest row, of {day}, is {old} old, past --max-age {text}. Check the export."
         )
+
+
+@dataclass
+class LastReadings:
+    """The series that end long before the history does, which is known only once all have been seen."""
+
+    newest: int | None = None
+    _ends: list[tuple[int, int, Ints]] = field(default_factory=list)
+
+    def add(self, times: Ints, series: Ints) -> None:
+        """`series` are those that have these times and still hold some stock."""
+        last, gaps = int(times[-1]), np.diff(times[-30:])
+        self.newest = last if self.newest is None else max(self.newest, last)
+        patience = STALE_TIME if len(gaps) < 3 else min(STALE_TIME, STALE_ROWS * int(gaps.mean()))
+        if len(series):
+            self._ends.append((last, max(patience, 3 * int(gaps.max(initial=0))), series))
+
+    def warn(self, ids: list[str], notes: Notes) -> None:
+        newest = self.newest or 0
+        stale = [(last, series) for last, patience, series in self._ends if newest - last > patience]
+        if stale:
+            stale.sort(key=lambda end: end[0])
+            oldest, end = np.datetime_as_string(as_times(np.array([stale[0][0], newest])), unit="D")
+            since = f"as early as {oldest}" if stale[0][0] < stale[-1][0] else oldest
+            notes.warn(
+                f"the last level is from {since}, though other series go on to {end}. "
+                "The forecast starts from there. Add a row for today, or leave the series out.",
+                *(ids[code] for _, series in stale for code in series.tolist()),
+            )

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 from pathlib import PurePath
 
@@ -19,6 +20,7 @@ _PACKINGS = {".gz", ".bz2", ".xz", ".zip"}
 
 BLOCK_ROWS = 1_000_000
 PANEL_SERIES = 500
+FIRST_ROWS = 20_000
 
 
 class Catalogue:
@@ -30,6 +32,14 @@ class Catalogue:
         self.ids = list(dict.fromkeys(names))
         numbers = {name: number for number, name in enumerate(self.ids)}
         self._numbers: Ints = np.array([numbers[name] for name in names])
+
+    @cached_property
+    def first_rows(self) -> Rows:
+        """Those of the first series that have a time, to judge the history by."""
+        counts = self.collected.store.counts(len(self._numbers))
+        check_series_rows(self.collected.name, counts.max(), self.collected.has_time)
+        rows = self._rows(0, int(np.searchsorted(np.cumsum(counts[:PANEL_SERIES]), FIRST_ROWS)) + 1)
+        return rows if self.column is None else rows[~self.column.times.unread[rows.codes]]
 
     def blocks(self, fail: Callable[[int, str], None]) -> Iterator[Rows]:
         """The rows of a bounded number of series at a time, each numbered by its place in `ids`."""

@@ -10,7 +10,10 @@ from gqcli.arrays import Ints, Mask
 from gqcli.data.layout import Layout
 from gqcli.data.notes import Notes
 from gqcli.io.read.columns.keys import TimeColumn
+from gqcli.io.read.columns.ledger_roles import ENTRY
 from gqcli.io.read.series.collect import Collected
+from gqcli.io.read.series.flow_signs import as_named
+from gqcli.io.read.series.ledger import Ledger
 from gqcli.io.read.series.rows import Rows, in_order, merge_repeats, trim_blank_ends, unfold_clock_changes
 
 FEW_NEGATIVE = 0.1
@@ -25,6 +28,10 @@ class Cleaner:
     layout: Layout
     notes: Notes
     fail: Callable[[int, str], None]
+    ledger: Ledger | None = None
+    advice: str = ""
+    """For a file that seems to be of another kind."""
+    keeps_net_flows: bool = False
 
     def clean(self, rows: Rows) -> Rows:
         for check in (
@@ -60,21 +67,57 @@ class Cleaner:
     def _one_row_a_time(self, rows: Rows) -> Rows:
         column = self.column
         rows, has_repeats = in_order(rows)
+        rows = self._with_flows_as_named(rows)
+        if self.ledger:
+            return self.ledger.closed(rows, self.found, self.ids, self.notes)
         if not has_repeats or column is None:
             return rows
         if column.times.are_dates and rows.offsets is None and self.layout.duplicates is None:
             rows = unfold_clock_changes(rows)
-        merged, differing = merge_repeats(rows, self.layout.duplicates)
+        merged, differing = merge_repeats(self._without_entries(rows), self.layout.duplicates)
+        if self.layout.duplicates == "last":
+            self._doubt_order(rows, merged)
 
         def reason(row: int) -> str:
             return (
                 f"{self.dated(rows, row)} has two "
                 "different values. Pass --duplicates first, last, sum or mean; or, if a column such as a "
                 "location tells them apart, --series for each part of the id."
+                f"{self.advice}"
             )
 
         self.failing(rows, differing, reason)
         return merged.without(np.unique(rows.series[differing]))
+
+    def _without_entries(self, rows: Rows) -> Rows:
+        """Rows may differ in a column that was not asked for."""
+        for at, (option, _) in enumerate(self.found.fields, 1):
+            rows = rows.with_value(at, np.zeros(len(rows))) if option == ENTRY else rows
+        return rows
+
+    def _doubt_order(self, rows: Rows, merged: Rows) -> None:
+        bounds = rows.bounds()
+        is_newest_first = rows.lines[bounds[1:] - 1] < rows.lines[bounds[:-1]]
+        falling = _counts(np.diff(merged.lines.astype(np.int64), prepend=0) < 0, merged.bounds())
+        times, sizes = np.diff(merged.bounds()), np.diff(bounds)
+        is_doubtful = is_newest_first & (falling >= times - 1) & (sizes - times > np.maximum(3, times / 10))
+        if is_doubtful.any():
+            self.notes.warn(
+                "the rows run newest first, so --duplicates last keeps the oldest of each time. "
+                "For the newest, pass --duplicates first.",
+                *(self.ids[code] for code in rows.series[bounds[:-1][is_doubtful]]),
+            )
+
+    def _with_flows_as_named(self, rows: Rows) -> Rows:
+        for at, (option, title) in enumerate(self.found.fields, 1):
+            if option in ("inflow", "outflow") and (rows.values[at] < 0).any():
+                flow, is_contrary = as_named(rows, at, option, self.keeps_net_flows)
+                rows = rows.with_value(at, flow)
+                if names := [self.ids[code] for code in rows.series[rows.bounds()[:-1][is_contrary]]]:
+                    self.notes.warn(
+                        f"--{option} {title} is mostly negative, so it counts the other way.", *names
+                    )
+        return rows
 
     def _with_levels(self, rows: Rows) -> Rows:
         trimmed = trim_blank_ends(rows)
@@ -115,17 +158,10 @@ class Cleaner:
         return self.failing(clipped, np.flatnonzero(negative & np.repeat(many, np.diff(bounds))), reason)
 
     def walled(self, rows: Rows) -> Rows:
-        """Check the columns beside the level: walls are not negative, and flows are not signed."""
-        for at, (option, title) in enumerate(self.found.fields, 1):
+        """Without the series whose capacity or threshold cannot be one."""
+        for at, (option, _) in enumerate(self.found.fields, 1):
             if option in ("capacity", "threshold") and len(rows):
                 rows = self._with_wall(rows, at, option)
-            elif option in ("inflow", "outflow") and (rows.values[at] < 0).any():
-                bounds = rows.bounds()
-                signed = _counts(rows.values[at] < 0, bounds) > _counts(rows.values[at] > 0, bounds)
-                if names := [self.ids[code] for code in rows.series[bounds[:-1][signed]]]:
-                    self.notes.warn(
-                        f"--{option} {title} is mostly negative, so it counts the other way.", *names
-                    )
         return rows
 
     def _with_wall(self, rows: Rows, at: int, option: str) -> Rows:

@@ -8,18 +8,19 @@ import numpy as np
 
 from gqcli import limits
 from gqcli.arrays import Floats, Ints
-from gqcli.data.layout import CELLS, Dialect, Layout
+from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.side_rows import NO_ID
 from gqcli.errors import InputError
 from gqcli.io.read.columns.fields import LABELLED, Field, fields_of, subject_of
 from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids, total_rows
 from gqcli.io.read.columns.labels import AnswerColumn, LabelColumn, Labels
+from gqcli.io.read.columns.ledger_roles import ENTRY
+from gqcli.io.read.columns.long_table import LongTable, as_ledger, long_table
 from gqcli.io.read.columns.numbers import NumberColumn
-from gqcli.io.read.columns.reshaping import dated_by_name, stacked
-from gqcli.io.read.columns.roles import Picker, Roles, TimeRole, find_roles
+from gqcli.io.read.columns.roles import Roles
+from gqcli.io.read.columns.table_kind import TableKind, table_kind
 from gqcli.io.read.series.row_store import RowStore
-from gqcli.io.read.tables.cells import Kind
 from gqcli.io.read.tables.table import Batch, Table
 
 Key = tuple[int | None, str]
@@ -46,8 +47,11 @@ class Collected:
     faults: dict[int, str] = field(default_factory=dict)
     """The first thing wrong with a series, by its code."""
     has_level: bool = True
+    titles: list[str] = field(default_factory=list)
+    """Of the subject's columns in the first table."""
     is_wide: bool = False
-    """Whether the amounts are the cells of a table of items and times."""
+    kind: TableKind | None = None
+    """What the first table's columns suggest, if that is not a history of levels."""
 
     @property
     def name(self) -> str:
@@ -73,18 +77,18 @@ def collect(tables: Iterable[Table], layout: Layout, dialect: Dialect, notes: No
             notes.warn(f"{given.name} has no rows.")
             empty = given.name
             continue
-        table, roles = _long_table(given, layout, notes)
+        long = long_table(given, layout, notes)
+        if not lines.tables:
+            plain, long = long, as_ledger(long, layout, may_extend_id=not layout.series)
+            if long.roles.series != plain.roles.series:
+                layout = replace(layout, series=tuple(long.table.columns[at] for at in long.roles.series))
+            _begin(found, long, notes)
+        table, roles = long.table, long.roles
         if lines.tables and (found.has_time, found.has_level) != (bool(roles.time.parts), bool(roles.levels)):
             raise InputError(
                 f"{table.name} and {lines.tables[0].name} differ in having a time or a level column. "
                 "Name the columns with --time and --level."
             )
-        if not lines.tables:
-            found.fields = list(roles.others)
-            found.is_wide = layout.demand == CELLS and (table is not given or len(roles.levels) > 1)
-            said = {"time": roles.time.columns, "series": roles.series, found.subject: roles.levels}
-            beside = {option: [at] for (option, _), at in roles.others.items() if option == "level"}
-            notes.detail(table.describe(said | beside))
         lines.begin(table)
         found.times.roles.append(roles.time)
         found.has_level = bool(roles.levels)
@@ -95,29 +99,20 @@ def collect(tables: Iterable[Table], layout: Layout, dialect: Dialect, notes: No
     return found
 
 
-def _long_table(table: Table, layout: Layout, notes: Notes) -> tuple[Table, Roles]:
-    """The table with its times in a column, wherever they were, and the roles of its columns."""
-    may_be_wide = layout.demand == CELLS or not (
-        layout.time or layout.level or layout.net or layout.demand or layout.movement
-    )
-    if may_be_wide and (long := stacked(table)):
-        notes.detail(f"{table.name}: the dates are across the columns.")
-        cells = str(len(long.columns))
-        roles = find_roles(
-            long, replace(layout, time=str(len(long.columns) - 1), demand=cells) if layout.demand else layout
-        )
-        picker = Picker(long)
-        picker.take([*roles.time.columns, *roles.levels, *roles.others.values()])
-        return long, replace(roles, series=roles.series or (picker.of_kind(Kind.TEXT) or picker.free)[:1])
-    roles = find_roles(table, layout)
-    if roles.series and not roles.time.parts and (dated := dated_by_name(table, roles.series)):
-        notes.detail("The dates are those in the names of the files.")
-        return dated, replace(roles, time=TimeRole((("", len(table.columns)),)))
-    return table, roles
+def _begin(found: Collected, first: LongTable, notes: Notes) -> None:
+    """The first table settles what is read from them all."""
+    table, roles = first.table, first.roles
+    found.fields, found.is_wide = list(roles.others), first.is_wide
+    found.titles = [table.columns[at] for at in roles.levels]
+    found.kind = table_kind(table) if found.subject == "level" and not first.is_wide else None
+    said = {"time": roles.time.columns, "series": roles.series, found.subject: roles.levels}
+    beside = {option: [at] for (option, _), at in roles.others.items() if option == "level"}
+    notes.detail(table.describe(said | beside))
 
 
 def _add_table(found: Collected, table: Table, roles: Roles, dialect: Dialect, notes: Notes) -> None:
-    others = [(option, roles.others.get((option, title))) for option, title in found.fields]
+    entries = {(ENTRY, title): at for at, title in enumerate(table.columns)}
+    others = [(key[0], roles.others.get(key, entries.get(key))) for key in found.fields]
     readers = {
         (option, at): _reader(found, table, option, at, dialect, notes)
         for option, at in [*((found.subject, at) for at in roles.levels), *others]
@@ -135,9 +130,24 @@ def _add_table(found: Collected, table: Table, roles: Roles, dialect: Dialect, n
             check_series_rows(table.name, rows, has_time=bool(roles.time.parts))
 
 
+@dataclass(frozen=True)
+class _Unasked:
+    """A column that no option named, and so one that can be at no fault."""
+
+    numbers: NumberColumn
+
+    def read(self, batch: Batch) -> tuple[Floats, dict[int, str]]:
+        try:
+            return self.numbers.read(batch)[0], {}
+        except InputError:
+            return np.full(len(batch.lines), np.nan), {}
+
+
 def _reader(
     found: Collected, table: Table, option: str, column: int, dialect: Dialect, notes: Notes
-) -> NumberColumn | LabelColumn | AnswerColumn:
+) -> NumberColumn | LabelColumn | AnswerColumn | _Unasked:
+    if option == ENTRY:
+        return _Unasked(NumberColumn(table, column, dialect.decimal, Notes()))
     if option in LABELLED:
         return LabelColumn(column, found.labels)
     return (

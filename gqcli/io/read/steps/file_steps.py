@@ -75,6 +75,12 @@ def file_steps(read: TimeValues, survey: Survey, wanted: Clock | None) -> FileSt
     return replace(steps, period=own if _starts_period(int(days[used].max()), own) else None)
 
 
+def spans_weeks(read: TimeValues) -> bool:
+    """Whether a ledger is long enough for steps of a day. A shorter one is a log of events."""
+    times = read.values[~read.unread]
+    return read.are_dates and bool(np.ptp(times) >= 2 * WEEK or not (times % DAY).any())
+
+
 def _own_clock(days: Ints, offset: int | None) -> Clock:
     """Days, unless the dates keep to weeks or months: lines on scattered days are not totals of periods."""
     daily = FixedClock(DAY, offset)

@@ -9,6 +9,7 @@ from gqcli.arrays import Floats, Mask
 from gqcli.data.layout import CELLS
 from gqcli.data.panel import Panel
 from gqcli.errors import InputError
+from gqcli.io.read.series.balances import Balances
 from gqcli.io.read.series.cleaning import Cleaner, too_many_negative
 from gqcli.io.read.series.movements import MovementTypes, Moves
 from gqcli.io.read.series.rows import Rows, in_order, merge_repeats
@@ -40,13 +41,30 @@ class LinePanels:
         cleaner, found = self.cleaner, self.cleaner.found
         rule = None if cleaner.layout.duplicates == "sum" else cleaner.layout.duplicates
         rows = self._within_reach(cleaner.readable(rows))
+        if cleaner.ledger:
+            return cleaner.clean(rows)
         if len(rows) and (rule or any(option in _NEED_ORDER for option, _ in found.fields)):
             rows, has_repeats = in_order(rows)
             rows = merge_repeats(rows, rule)[0] if rule and has_repeats else rows
             rows = cleaner.walled(rows)
         if len(rows) and (at := found.place_of("level")) is not None:
-            rows = cleaner.not_negative(rows, at)
+            rows = cleaner.not_negative(self._with_closing_levels(rows, at), at)
         return rows
+
+    def _with_closing_levels(self, rows: Rows, at: int) -> Rows:
+        """Of the rows of one time, only the last keeps its level."""
+        balances = Balances(rows, rows.values[at])
+        if self.types:
+            closing = balances.closing(self.types.moves(rows.values).change)
+        else:
+            closing = balances.closing(0 - np.nan_to_num(self._sold(rows)), search=False)
+        level = np.full(len(rows), np.nan)
+        level[closing] = rows.values[at][closing]
+        return rows.with_value(at, level)
+
+    def _sold(self, rows: Rows) -> Floats:
+        """A file may write all its sales as negative amounts."""
+        return 0 - rows.values[0] if self.survey.negative > self.survey.positive else rows.values[0]
 
     def _within_reach(self, rows: Rows) -> Rows:
         """Without the series that one wrong date would stretch over years of nothing."""
@@ -130,8 +148,8 @@ class LinePanels:
         return replace(panel, level=level)
 
     def _with_sales(self, panel: Panel, tally: Tally) -> tuple[Panel, Mask]:
-        survey, amounts = self.survey, tally.rows.values[0]
-        demand = tally.sums(0 - amounts if survey.negative > survey.positive else amounts)
+        survey, amounts = self.survey, self._sold(tally.rows)
+        demand = tally.sums(amounts)
         blank = np.isnan(amounts)
         begun = np.logical_or.accumulate(tally.has(~blank) if blank.any() else tally.has_row, axis=1)
         is_good = begun[:, -1].copy()

@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gqcli.arrays import Floats, Ints
+from gqcli.arrays import Floats, Ints, Mask
 from gqcli.data.clock import Clock
 from gqcli.data.panel import Panel
 from gqcli.io.read.series.catalogue import PANEL_SERIES
 from gqcli.io.read.series.collect import Collected
 from gqcli.io.read.series.rows import Rows
+from gqcli.io.read.steps.change_log import are_change_logs
 from gqcli.io.read.steps.grid import Grid
 from gqcli.io.read.steps.stepping import Timeline, timeline
 
@@ -33,7 +34,7 @@ class Cohort:
     line: Timeline
     values: list[Floats]
 
-    def __getitem__(self, some: slice) -> "Cohort":
+    def __getitem__(self, some: slice | Mask) -> "Cohort":
         return Cohort(self.series[some], self.line, [values[some] for values in self.values])
 
 
@@ -52,9 +53,14 @@ def cohorts(rows: Rows, known: dict[bytes, Timeline]) -> Iterator[Cohort]:
             own = slice(starts[0], starts[0] + length)
             known[key] = timeline(rows.times[own].copy(), None if rows.offsets is None else rows.offsets[own])
         cells = slice(None) if len(alike) == 1 else np.array(starts)[:, None] + np.arange(length)
-        yield Cohort(
+        cohort = Cohort(
             rows.series[starts], known[key], [values[cells].reshape(-1, length) for values in rows.values]
         )
+        logs = are_change_logs(cohort.line, cohort.values[0])
+        if logs.any():
+            yield replace(cohort[logs], line=replace(cohort.line, holds=True))
+        if not logs.all():
+            yield cohort[~logs] if logs.any() else cohort
 
 
 def panels(placed: list[tuple[Cohort, Grid]], ids: list[str], found: Collected) -> Iterator[Panel]:

@@ -35,6 +35,8 @@ class Timeline:
     offset: int | None
     spacing: Spacing | None
     """None for a single row."""
+    holds: bool = False
+    """Whether a step with no row had no change, though the rows keep to steps."""
 
     @property
     def is_sure(self) -> bool:
@@ -94,7 +96,8 @@ def own_grid(line: Timeline, on_grid: bool) -> Grid:
     clock = line.spacing.clock
     if line.spacing.is_log:
         return _log_grid(line, clock, on_grid)
-    return place(line.times, clock, usual_origin(line.times, clock), Placing.NEAREST, on_grid)
+    placing = Placing.HELD if line.holds else Placing.NEAREST
+    return place(line.times, clock, usual_origin(line.times, clock), placing, on_grid)
 
 
 def grid_on(line: Timeline, wanted: Clock, on_grid: bool) -> Grid:

@@ -37,12 +37,18 @@ PERIODS = _groups(
 """Weeks, then months: the name says what 03/2024 is."""
 ITEM_DATES = _groups("last(movement|receipt|received|issue|sale|sold|purchase|order).* expir.* bestbefore.*")
 """Dates that describe an item, and are never the time of its level."""
+_BALANCE = (
+    "bal(ance)?QTY (QTY|stock|inventory|running|new)bal(ance)? running(QTY|stock|total) saldo solde "
+    "(QTY|stock|balance)after(transaction)? closing(stock|balance)QTY"
+)
+BALANCE = _groups(f"balance closing(balance|stock|QTY) {_BALANCE}")
 LEVEL = _groups(
     "level y",
     "stock inventory (stock|inventory)(level|QTY) "
     "(QTY|stock|inventory)?(onhand|instock)(QTY|stock|inventory)? "
     "(closing|ending|current)(stock|inventory|balance|QTY) soh qoh unrestricted(stock)? balance storage "
     "backlog queue queuelength (lager)?bestand existencias estoque voorraad giacenza",
+    _BALANCE,
     "quantity qty menge",
     "value",
 )
@@ -52,6 +58,29 @@ STOCK = _groups(
     "(lager)?bestand existencias estoque voorraad giacenza"
 )
 """Beside sales or movements, the names that can only be the level. A bare "balance" may be money."""
+ENTRIES = _groups(
+    "QTY?(in|out|inwards?|outwards?|received|receipts?|issued|issues?|sold|sales|used|debit|credit|change"
+    "|changed|movement|moved|adjustments?|adjusted|purchased|purchases?|dispatched|returned|returns?)QTY? "
+    "(actual|transaction|txn)?QTY stock(in|out) delta menge zugang abgang entradas? salidas? "
+    "entrées? sorties?"
+)
+"""The amounts of a ledger."""
+PLACES = _groups(
+    "(warehouse|location|storagelocation|sloc|plant|site|store|branch|depot|godown|lager(ort)?|werk)"
+    "(name|id|code|no)?"
+)
+SALES = _groups(
+    "(net|total|daily|weekly|monthly)?(QTY|items?)?(sold|sales|demand|consumption|consumed|usage|issued)QTY? "
+    "(lineitem|net)QTY absatz verkauft ventas vendas ventes"
+)
+MOVEMENT_TYPES = _groups(
+    "(movement|move|mvt|mvmt|transaction|trans|txn|entry|voucher|vch)(type|code|kind) mvt bwart "
+    "bewegungsart direction inout debitcredit(ind(icator)?)?"
+)
+SALE_DETAILS = _groups(
+    "(invoice|receipt|customer|client|salesorder|basket)(id|no|nr|number|name)? (order|lineitem)(id|price)",
+    "order(no|nr|number)?",
+)
 SERIES = _groups(
     "series uniqueid seriesid",
     "(sku|item|product|part|article|material)(id|code|no|nr|number)? stockcode "
