@@ -13,6 +13,7 @@ from gqcli.io.write.typed import with_types
 from gqcli.jobs.backtest import BacktestJob
 from gqcli.jobs.fit import fit_rows
 from gqcli.jobs.forecast import ForecastJob
+from gqcli.jobs.level_law import law_rows
 from gqcli.jobs.running import Workers
 from gqcli.options.fit import FitRequest
 from gqcli.options.forecast import RISK, BacktestRequest, ForecastRequest
@@ -30,6 +31,8 @@ def forecast(
     `frame` may also be a file or a folder, or None with `model` or with `alpha` and `start`.
     """
     request, notes = from_keywords(ForecastRequest, horizon=horizon, risk=risk, **keywords), Notes()
+    if request.law.is_asked:
+        return _finish(law_rows(_sources(frame), request, notes), notes)
     job = ForecastJob.plan(request, notes)
     return _finish(job.run(_sources(frame), Workers.of(request.workers), notes).rows, notes)
 

@@ -2,13 +2,14 @@
 
 import os
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from gqcli.cli.messages import say, show
+from gqcli.cli.piped_model import history_and_model
 from gqcli.cli.progress import progress_line
-from gqcli.cli.reading import Files, sources
+from gqcli.cli.reading import Files
 from gqcli.cli.writing import OutputOptions, refuse_overwriting
 from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
@@ -45,10 +46,18 @@ def forecast(
     from gqcli.jobs.forecast import ForecastJob
     from gqcli.jobs.running import Workers
 
-    inputs = sources(files) if files or request.process.start is None else []
+    inputs, process = history_and_model(files, request.process, needs_level=not request.law.steady)
+    request = replace(request, process=process)
     _check_files(inputs, request.options.supply, request.process.model, shown.plot, output)
 
     notes = Notes()
+    if request.law.is_asked:
+        from gqcli.jobs.level_law import law_rows
+
+        if shown != ShowOptions() or request.risk is not None:
+            raise UsageError("--alert, --risk, --plot and --chart do not go with --grid or --steady.")
+        output.finish(law_rows(inputs, request, notes), notes)
+        return
     with progress_line(output.quiet) as progress:
         workers = Workers.of(request.workers, progress)
         job = ForecastJob.plan(request, notes, draws=shown.chart or shown.plot is not None)

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from gqcli.cli.groups import whole
-from gqcli.cli.reading import Files, sources
+from gqcli.cli.piped_model import history_and_model
+from gqcli.cli.reading import Files
 from gqcli.cli.writing import OutputOptions
 from gqcli.data.notes import Notes
 from gqcli.errors import UsageError
@@ -53,7 +54,7 @@ def simulate_queue(
     history: HistoryOptions,
     dialect: DialectOptions,
 ) -> None:
-    """Draw paths of a level, its net input and its lost demand.
+    """Draw paths of a level, its net input, its lost demand and a model's other components.
 
     The parameters are typed, or come from a saved --model or from a history. fit and forecast read
     the paths back.
@@ -72,13 +73,13 @@ def simulate_queue(
         if value and not options.summary:
             raise UsageError(f"{option} has no effect without --summary.")
     questions = Questions(tuple(numbers("--quantiles", options.quantiles))) if options.summary else None
+    inputs, process = history_and_model(files, process)
     choice = Choice(
         options.method, fit.settings(process.drift), process.model, process.typed(), seasons(options.season)
     )
     choice.refuse_idle_settings()
     layout = history.layout(options.capacity, options.threshold)
     feed = Feed(layout, dialect.dialect(), parse_horizon(options.horizon))
-    inputs = sources(files) if files or process.start is None else []
     output.check([*inputs, process.model])
 
     notes = Notes()

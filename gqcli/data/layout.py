@@ -46,3 +46,5 @@ class Layout:
     receipts: tuple[str, ...] = ()
     """Like `issues`, each is COL=VALUE,VALUE."""
     max_age: str | None = None
+    paths_net: bool = False
+    """Whether the paths of `simulate queue` give their own net input, if no option says what it is."""

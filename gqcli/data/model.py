@@ -1,4 +1,4 @@
-"""Parameters of the queue's net input: how to fit them, typed ones, and fitted ones with their state."""
+"""Parameters of the queue's net input: how to fit them, and fitted ones with their state."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -17,6 +17,9 @@ from gqcli.limits import GRID_STEPS
 
 LARGEST = 1e60
 """No amount may be larger, so that products of their squares stay finite."""
+MOST_COMPONENTS = 50
+NET = "net"
+"""The name of the first component."""
 COMPONENT_ROLES = ("inflow", "outflow", "covariate")
 ROLES = ("time", "level", "series", "net", *COMPONENT_ROLES)
 
@@ -28,39 +31,43 @@ class FitSettings:
     drift: float | None = None
     window: int | None = None
     reflected: bool = False
+    drifts: tuple[tuple[str, float], ...] = ()
+    """Those of the flows and covariates that are known, by column."""
+    shrink: float | None = None
+    extend: bool | None = None
+    """With None, only a fit of several components is extended."""
+    extend_to: float | None = None
 
     def __post_init__(self) -> None:
-        _check_size("--drift", self.drift)
+        check_size("--drift", self.drift)
+        for _, drift in self.drifts:
+            check_size("--covariate-drift", drift)
         if self.window is not None and not 2 <= self.window <= GRID_STEPS:
             raise UsageError(f"--window {self.window}: a window is from 2 to {GRID_STEPS:,} steps.")
         if self.window is not None and self.reflected:
             raise UsageError("--window and --reflected are different estimators. Pass one of them.")
+        if self.shrink is not None and not 0 <= self.shrink <= 1:
+            raise UsageError(f"--shrink {self.shrink:g}: the weight is from 0 to 1.")
+        if self.extend_to is not None and not 1 <= self.extend_to <= LARGEST:
+            raise UsageError(f"--extend-to {self.extend_to:g}: give a time of 1 step or more.")
 
+    @property
+    def options(self) -> list[str]:
+        """Those that were given."""
+        extension = "--no-extend" if not self.extend else "--extend-to" if self.extend_to else "--extend"
+        given = {
+            "--window": self.window,
+            "--reflected": self.reflected or None,
+            "--drift": self.drift,
+            "--covariate-drift": self.drifts or None,
+            "--shrink": self.shrink,
+            extension: self.extend,
+        }
+        return [option for option, value in given.items() if value is not None]
 
-@dataclass(frozen=True)
-class Typed:
-    """Parameters given by the user. With no `start`, a history gives the level."""
-
-    alpha: float
-    beta: float = 0.0
-    drift: float = 0.0
-    start: float | None = None
-    elapsed: float = 0.0
-    net_so_far: float = 0.0
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            _check_size(f"--{name.replace('_', '-')}", value)
-        if self.alpha < 1 / LARGEST:
-            raise UsageError(
-                f"--alpha {self.alpha:g}: alpha is the variance of the net input per step, and must be "
-                f"above {0 if self.alpha <= 0 else 1 / LARGEST:g}."
-            )
-        for option, value in ("--start", self.start or 0), ("--elapsed", self.elapsed):
-            if value < 0:
-                raise UsageError(f"{option} {value:g}: it must be 0 or more.")
-        if self.net_so_far and not self.elapsed:
-            raise UsageError("--net-so-far needs --elapsed, the number of steps that it took.")
+    def layout(self, given: Layout) -> Layout:
+        """The columns for a fit to read."""
+        return replace(given, paths_net=not self.reflected)
 
 
 @dataclass(frozen=True)
@@ -126,7 +133,7 @@ class Model:
                 )
             if set(names) == set(saved):
                 filled = replace(filled, **{role: saved})
-        return filled
+        return replace(filled, paths_net=bool(np.isfinite(self.fits.net).any()))
 
     def rows(self, ids: Iterable[str]) -> Ints:
         """The place of each series in the model; -1 where it has none."""
@@ -142,6 +149,6 @@ class Model:
         return {name: row for row, name in enumerate(self.fits.ids)}
 
 
-def _check_size(option: str, value: float | None) -> None:
+def check_size(option: str, value: float | None) -> None:
     if value is not None and not abs(value) <= LARGEST:
         raise UsageError(f"{option} {value:g}: it must be a number from -{LARGEST:g} to {LARGEST:g}.")

@@ -1,7 +1,10 @@
 """The saved model: JSON with a format version. docs/model-format.md describes it."""
 
+import io
 import json
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +14,10 @@ from gqcli.arrays import Floats
 from gqcli.core.queue.moves import Moves
 from gqcli.core.queue.process import JointProcess, is_covariance
 from gqcli.data.clock_text import clock_from_dict, clock_to_dict, times_from_text
-from gqcli.data.layout import Layout
+from gqcli.data.layout import Dialect, Layout
 from gqcli.data.model import COMPONENT_ROLES, LARGEST, ROLES, Fits, Model
+from gqcli.data.notes import Notes
+from gqcli.data.typed import Parameters
 from gqcli.errors import InputError
 from gqcli.io.write.atomic import replacing
 from gqcli.limits import GRID_STEPS
@@ -20,7 +25,11 @@ from gqcli.limits import GRID_STEPS
 FORMAT = "gqcli-model"
 VERSION = 1
 LARGEST_FILE = 2**29
+STREAM = "-"
+"""In place of a path: stdout or stdin."""
 
+_BEFORE_JSON = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"
+"""White space and byte-order marks, in UTF-8 or UTF-16."""
 _KEYS = ("format", "format_version", "columns", "window", "series")
 _STATE = ("last_time", "level", "net", "history", "from_flows", "seen")
 _SERIES_KEYS = ("id", "step", "alpha", "beta", "drift", "span", *_STATE)
@@ -36,13 +45,41 @@ def write_model(model: Model, path: Path) -> None:
         raise InputError(
             f"The model is over the limit of {LARGEST_FILE:,} bytes. Fit fewer series at a time."
         )
+    if str(path) == STREAM:
+        with suppress(BrokenPipeError):  # The reader has all that it wants.
+            sys.stdout.write(text.decode())
+            sys.stdout.flush()
+        return
     with replacing(path) as stream:
         stream.write(text)
 
 
 def read_model(path: str | Path) -> Model:
     """The model in a file, with every value checked."""
-    saved = _load(Path(path))
+    return _checked(_name(path), _content(path))
+
+
+def read_model_or_rows(source: Any, notes: Notes) -> Model | Parameters:
+    """A saved model, or else the rows of `fit`, which may be a frame."""
+    name, text = "the frame", b""
+    if isinstance(source, str | Path):
+        name, text = _name(source), _content(source)
+        if not text.strip():
+            raise InputError(f"{name} is empty, and should hold a model. Did gqcli fit fail?")
+        if text[:1000].lstrip(_BEFORE_JSON).startswith(b"{"):
+            return _checked(name, text)
+    from gqcli.io.read.fit_rows import read_fit_rows
+    from gqcli.io.read.sources import read_tables, stream_tables
+
+    how = Dialect(), notes, lambda _: ()
+    tables = stream_tables(name, io.BytesIO(text), *how) if text else read_tables([source], *how)
+    if (rows := read_fit_rows(tables, name, notes)) is None:
+        raise _foreign(name)
+    return rows
+
+
+def _checked(path: str, text: bytes) -> Model:
+    saved = _parsed(path, text)
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
         raise _foreign(path)
     version = saved.get("format_version")
@@ -77,17 +114,30 @@ def _entries(fits: Fits) -> list[dict[str, Any]]:
     return [dict(zip(_SERIES_KEYS, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
-def _load(path: Path) -> Any:
+def _name(path: str | Path) -> str:
+    return "stdin" if str(path) == STREAM else str(path)
+
+
+def _content(path: str | Path) -> bytes:
+    text = None
     try:
-        if path.stat().st_size <= LARGEST_FILE:
-            with path.open("rb") as stream:
+        if str(path) == STREAM:
+            text = sys.stdin.buffer.read(LARGEST_FILE + 1) if sys.stdin else b""
+        elif Path(path).stat().st_size <= LARGEST_FILE:
+            with Path(path).open("rb") as stream:
                 text = stream.read(LARGEST_FILE + 1)
-            if len(text) <= LARGEST_FILE:
-                return json.loads(text, object_pairs_hook=_without_repeats)
     except OSError as error:
         raise InputError(
-            f"cannot read the model {path}: {error.strerror or error}. Make one with: gqcli fit --save"
+            f"cannot read the model {_name(path)}: {error.strerror or error}. Make one with: gqcli fit --save"
         ) from None
+    if text is None or len(text) > LARGEST_FILE:
+        raise InputError(f"{_name(path)} is over the limit of {LARGEST_FILE:,} bytes for a model.")
+    return text
+
+
+def _parsed(path: str, text: bytes) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
     except RecursionError:
         raise _damaged(path, "it is nested too deeply") from None
     except json.JSONDecodeError as error:
@@ -96,7 +146,6 @@ def _load(path: Path) -> Any:
         raise _damaged(path, f"it is not JSON at line {error.lineno}, column {error.colno}") from None
     except ValueError as error:
         raise _damaged(path, str(error) if isinstance(error, InputError) else "it is not JSON text") from None
-    raise InputError(f"{path} is over the limit of {LARGEST_FILE:,} bytes for a model.")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -28,7 +28,8 @@ from gqcli.forecasting.outlook.step_columns import Questions
 from gqcli.jobs.batches import guarded
 from gqcli.jobs.feed import Feed, under_capacity
 from gqcli.jobs.frames import to_frame
-from gqcli.jobs.methods import Choice, LocalMethod, Method, MleMethod
+from gqcli.jobs.methods import Choice, LocalMethod, Method
+from gqcli.jobs.process_methods import MleMethod
 from gqcli.jobs.rows import Labels, Rows
 from gqcli.jobs.running import Workers, run_job
 from gqcli.options.forecast import BacktestRequest

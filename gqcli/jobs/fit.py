@@ -8,10 +8,11 @@ import pandas as pd
 
 from gqcli.arrays import Ints
 from gqcli.core.queue.estimators import Estimate
-from gqcli.data.model import Fits, Model
+from gqcli.data.model import LARGEST, Fits, Model
 from gqcli.data.notes import Notes
 from gqcli.data.order import rows_order
 from gqcli.data.panel import Panel
+from gqcli.errors import UsageError
 from gqcli.forecasting.process.fit import fit_panel
 from gqcli.forecasting.process.net_input import component_names, without_huge
 from gqcli.io.model_file import write_model
@@ -22,13 +23,17 @@ from gqcli.options.fit import FitRequest
 
 def fit_rows(sources: Sequence[Any], request: FitRequest, notes: Notes) -> pd.DataFrame:
     """A row for each series and component, or with `matrix` for each pair of components."""
-    layout, settings = request.history.layout(), request.estimator.settings(request.drift)
+    settings = request.estimator.settings(request.drift)
+    if not 1 <= request.increment <= LARGEST:
+        raise UsageError(f"--increment {request.increment}: give a number of steps from 1 to {LARGEST:g}.")
+    layout = settings.layout(request.history.layout())
     frames, parts = [], []
     for block in read_history(sources, layout, request.dialect.dialect(), notes, on_grid=False):
         panel = without_huge(block, notes)
         fits, estimate, good = fit_panel(panel, settings, notes)
         if len(good):
-            frames.append((_matrix_rows if request.matrix else _component_rows)(panel, estimate, good))
+            rows_of = _matrix_rows if request.matrix else _component_rows
+            frames.append(rows_of(panel, estimate, good, float(request.increment)))
             parts.append(fits.select(good))
     if not parts:
         raise nothing_left(notes)
@@ -39,7 +44,7 @@ def fit_rows(sources: Sequence[Any], request: FitRequest, notes: Notes) -> pd.Da
     return rows.iloc[rows_order(rows["series"])].reset_index(drop=True)
 
 
-def _component_rows(panel: Panel, estimate: Estimate, good: Ints) -> pd.DataFrame:
+def _component_rows(panel: Panel, estimate: Estimate, good: Ints, increment: float) -> pd.DataFrame:
     names, process = component_names(panel), estimate.process.select(good)
     valid_until = process.valid_until
     rows = {
@@ -56,17 +61,23 @@ def _component_rows(panel: Panel, estimate: Estimate, good: Ints) -> pd.DataFram
     }
     if estimate.lost is not None:
         rows["lost"] = estimate.lost[good]
+    rows["correlation"] = np.diagonal(process.correlations(increment)[0], axis1=1, axis2=2).ravel()
     return pd.DataFrame(rows)
 
 
-def _matrix_rows(panel: Panel, estimate: Estimate, good: Ints) -> pd.DataFrame:
-    names = component_names(panel)
+def _matrix_rows(panel: Panel, estimate: Estimate, good: Ints, increment: float) -> pd.DataFrame:
+    names, process = component_names(panel), estimate.process.select(good)
+    apart, together = process.correlations(increment)
     return pd.DataFrame(
         {
             "series": panel.ids[good].repeat(len(names) ** 2),
             "row": [name for name in names for _ in names] * len(good),
             "column": names * (len(names) * len(good)),
-            "alpha": estimate.process.alpha[good].ravel(),
-            "beta": estimate.process.beta[good].ravel(),
+            "alpha": process.alpha.ravel(),
+            "beta": process.beta.ravel(),
+            "drift": process.drift.repeat(len(names)),
+            "step": panel.clock.label,
+            "correlation": apart.ravel(),
+            "concurrent_correlation": together.ravel(),
         }
     )

@@ -3,25 +3,22 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gqcli.arrays import Floats
 from gqcli.data.layout import Dialect, Layout
-from gqcli.data.model import FitSettings, Model, Typed
+from gqcli.data.model import FitSettings
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.data.supply import Supply
+from gqcli.data.typed import Typed
 from gqcli.errors import UsageError
 from gqcli.forecasting.default import local_outlooks
 from gqcli.forecasting.demand.known_supply import supply_outlooks
 from gqcli.forecasting.outlook.protocol import Outlook, Parts
 from gqcli.forecasting.outlook.step_columns import Columns, Questions, step_columns
-from gqcli.forecasting.process.no_history import saved_panels, typed_panel
-from gqcli.forecasting.process.outlooks import mle_outlooks, model_outlooks, typed_outlooks
-from gqcli.io.model_file import read_model
 
 NONE = "none"
 """The word that turns --season or --supply off."""
@@ -33,17 +30,23 @@ class Choice:
 
     method: str | None = None
     settings: FitSettings = field(default_factory=FitSettings)
-    model: str | Path | None = None
-    typed: Typed | None = None
+    model: Any = None
+    """A file or a frame."""
+    typed: Typed = field(default_factory=Typed)
     seasons: tuple[float, ...] | None = None
     supply: Any = None
     """A file, a frame or NONE."""
 
     def __post_init__(self) -> None:
-        given = {f"--method {self.method}": self.method, "--model": self.model, "--alpha": self.typed}
+        given = {f"--method {self.method}": self.method, "--model": self.model}
+        given[self.typed.option] = self.typed.sources or None
         origins = [option for option, value in given.items() if value is not None]
         if len(origins) > 1:
             raise UsageError(f"{origins[0]} and {origins[1]} each set the parameters. Pass one of them.")
+        if self.typed.total is not None:
+            if self.method == "local":
+                raise UsageError("--total needs one exact process, and does not go with --method local.")
+            origins.append("--total")
         if origins and self.method != "local" and (self.seasons or self.supply is not None):
             option = "--season" if self.seasons else "--supply"
             raise UsageError(f"{option} belongs to the default method, and does not go with {origins[0]}.")
@@ -59,25 +62,29 @@ class Choice:
 
     def refuse_idle_settings(self) -> None:
         """Refuse the options of `fit` where no fit will be made."""
-        drift = None if self.typed else self.settings.drift
-        given = {
-            "--window": self.settings.window,
-            "--reflected": self.settings.reflected or None,
-            "--drift": drift,
-        }
-        for option, value in given.items():
-            if value is not None and self.method != "mle":
+        used = ["--drift"] if self.typed.sources else []
+        used += ["--extend", "--extend-to"] if self.model is not None else []
+        for option in self.settings.options:
+            if option not in used and not self.is_fitted:
                 also = " or --alpha" if option == "--drift" else ""
                 raise UsageError(f"{option} has no effect without --method mle{also}.")
 
+    @property
+    def is_fitted(self) -> bool:
+        """A known total needs an alpha, which is fitted if nothing else gives it."""
+        has_alpha = self.model is not None or bool(self.typed.sources)
+        return self.method == "mle" or (self.typed.total is not None and not has_alpha)
+
     def load(self, layout: Layout, dialect: Dialect, notes: Notes) -> "Method":
         """Read the files that the options name."""
-        if self.typed is not None:
-            return TypedMethod(self.typed)
+        from gqcli.jobs.process_methods import MleMethod, TypedMethod, model_method
+
+        if self.typed.sources:
+            return TypedMethod(self.typed.parameters(), typed=self.typed)
         if self.model is not None:
-            return ModelMethod(read_model(Path(self.model)))
-        if self.method == "mle":
-            return MleMethod(self.settings)
+            return model_method(self.model, self.typed, self.settings, notes)
+        if self.is_fitted:
+            return MleMethod(self.settings, typed=self.typed)
         if self.supply is None:
             return LocalMethod(self.seasons)
         if self.has_no_supply:
@@ -153,47 +160,3 @@ class SupplyMethod(LocalMethod):
 
     def warn_of_unused(self, ids: Sequence[str], notes: Notes) -> None:
         self.supply.warn_unknown(ids, notes)
-
-
-@dataclass(frozen=True)
-class MleMethod(Method):
-    settings: FitSettings
-
-    def outlooks(self, panel: Panel, horizon: int, notes: Notes) -> Parts:
-        return mle_outlooks(panel, horizon, notes, self.settings)
-
-
-@dataclass(frozen=True)
-class ModelMethod(Method):
-    model: Model
-
-    def outlooks(self, panel: Panel, horizon: int, notes: Notes) -> Parts:
-        return model_outlooks(panel, horizon, notes, self.model)
-
-    def reading(self) -> dict[str, Any]:
-        return {"on_grid": False, "clock": self.model.clock}
-
-    def layout(self, layout: Layout) -> Layout:
-        return self.model.layout(layout)
-
-    def without_history(self, layout: Layout) -> Iterator[Panel]:
-        return saved_panels(self.model, layout)
-
-    def only(self, ids: Sequence[str]) -> Method:
-        return ModelMethod(self.model.select(ids))
-
-
-@dataclass(frozen=True)
-class TypedMethod(Method):
-    typed: Typed
-
-    def outlooks(self, panel: Panel, horizon: int, notes: Notes) -> Parts:
-        return typed_outlooks(panel, horizon, notes, self.typed)
-
-    def layout(self, layout: Layout) -> Layout:
-        if self.typed.start is not None:
-            raise UsageError("--start and the history each give the level now. Leave one of them out.")
-        return layout
-
-    def without_history(self, layout: Layout) -> Iterator[Panel]:
-        return iter([typed_panel(self.typed, layout)])

@@ -18,6 +18,7 @@ from gqcli.data.panel import Panel
 from gqcli.errors import UsageError
 from gqcli.forecasting.outlook.by_paths import PathOutlook
 from gqcli.forecasting.outlook.step_columns import Questions, step_columns
+from gqcli.forecasting.process.outlooks import ProcessOutlook
 from gqcli.forecasting.stores.detect import is_refilled
 from gqcli.io.write.notes import nothing_left
 from gqcli.jobs.feed import Feed, under_capacity
@@ -27,6 +28,14 @@ from gqcli.jobs.rows import Column, Labels, Rows, time_column
 
 PIECES = 500_000_000
 """The most pieces of steps in one run, where a narrow capacity has each step cut up."""
+
+
+@dataclass(frozen=True)
+class Planned:
+    series: Panel
+    sampler: Sampler
+    others: tuple[str, ...]
+    """The components that are drawn beside the net input."""
 
 
 @dataclass(frozen=True)
@@ -49,22 +58,22 @@ class Simulation:
         notes.detail(f"The seed is {seed}.")
         planned = self._planned(sources, notes)
         blocks = []
-        for at in rows_order(series.ids[0] for series, _ in planned):
-            series, sampler = planned[at]
+        for at in rows_order(plan.series.ids[0] for plan in planned):
+            series, sampler = planned[at].series, planned[at].sampler
             # Each series has its own draws, whatever its company.
             stream = [zlib.crc32(series.ids[0].encode(errors="replace")), seed]
             if self.questions is None:
-                blocks.append(self._path_rows(series, sampler, stream, named=len(planned) > 1))
+                blocks.append(self._path_rows(planned[at], stream, named=len(planned) > 1))
             else:
                 blocks.append(self._summary_rows(series, sampler, stream, self.questions))
         return to_frame(blocks, np.arange(sum(len(block.ids) for block in blocks)))
 
-    def _planned(self, sources: Sequence[Any], notes: Notes) -> list[tuple[Panel, Sampler]]:
+    def _planned(self, sources: Sequence[Any], notes: Notes) -> list[Planned]:
         """Every series with its sampler, once the whole run is known to be within the limits."""
         planned, steps, pieces = [], 0, 0.0
-        for series, sampler in self._samplers(sources, notes):
-            cuts = sampler.cuts().sum()
-            steps, pieces = steps + len(sampler.mean) * self.paths, pieces + cuts * self.paths
+        for plan in self._samplers(sources, notes):
+            cuts, cells = plan.sampler.cuts().sum(), len(plan.sampler.mean) * (1 + len(plan.others))
+            steps, pieces = steps + cells * self.paths, pieces + cuts * self.paths
             limits.check(
                 "The number of paths times steps", steps, limits.OUTPUT_ROWS, "Use fewer --paths or steps."
             )
@@ -72,12 +81,12 @@ class Simulation:
             narrow = "The capacity is so narrow that the number of pieces to draw"
             limits.check(f"{narrow} for a path", min(cuts, 1e18), limits.GRID_STEPS, remedy)
             limits.check(narrow, pieces, PIECES, remedy)
-            planned.append((series, sampler))
+            planned.append(plan)
         if not planned:
             raise nothing_left(notes)
         return planned
 
-    def _samplers(self, sources: Sequence[Any], notes: Notes) -> Iterator[tuple[Panel, Sampler]]:
+    def _samplers(self, sources: Sequence[Any], notes: Notes) -> Iterator[Planned]:
         for block in self.feed.blocks(sources, self.method, notes):
             horizon, block = self.feed.steps(block), under_capacity(block, notes)
             steps = np.arange(1.0, horizon + 1)
@@ -89,11 +98,17 @@ class Simulation:
                 part, ceiling = part.latest(1), part.ceiling
                 for row in range(len(part)):
                     laws = drift[row] * steps, variance[row], alpha[row] * steps
-                    yield part.select(slice(row, row + 1)), Sampler(part.start[row], *laws, ceiling[row])
+                    sampler = Sampler(part.start[row], *laws, ceiling[row])
+                    others: tuple[str, ...] = ()
+                    if isinstance(outlook, ProcessOutlook) and (others := outlook.names[1:]):
+                        sampler = replace(sampler, components=outlook.components(row))
+                    yield Planned(part.select(slice(row, row + 1)), sampler, others)
 
     def _draw(self, sampler: Sampler, stream: list[int], names: Sequence[str]) -> dict[str, Floats]:
         """Those fields of all the paths, as (steps x paths), with a first row for time 0."""
-        drawn = {name: np.zeros((len(sampler.mean) + 1, self.paths)) for name in names}
+        others = len(sampler.components.drift) - 1 if sampler.components else 0
+        shape = len(sampler.mean) + 1, self.paths
+        drawn = {name: np.zeros((*shape, others) if name == "others" else shape) for name in names}
         drawn["level"][0] = sampler.start
         done = 0
         for block in sampler.blocks(self.paths, stream):
@@ -103,13 +118,20 @@ class Simulation:
             done += count
         return drawn
 
-    def _path_rows(self, series: Panel, sampler: Sampler, stream: list[int], named: bool) -> Rows:
+    def _path_rows(self, plan: Planned, stream: list[int], named: bool) -> Rows:
+        series, sampler = plan.series, plan.sampler
         names = ["level", "net", "lost"] + ([] if series.capacity is None else ["spilled"])
-        drawn = self._draw(sampler, stream, names)
+        drawn = self._draw(sampler, stream, [*names, "others"])
         rows = len(sampler.mean) + 1
         times = time_column(series.clock, series.last, np.arange(float(rows)))
         columns: dict[str, Column] = {"time": Labels(np.tile(times.codes, self.paths), times.values)}
         columns |= {name: drawn.pop(name).T.ravel() for name in names}
+        for name, totals in zip(plan.others, drawn["others"].T, strict=True):
+            # As a history has them, so that the same options read them back.
+            values = np.diff(totals, prepend=0.0)
+            while name in (*columns, "series"):
+                name += "_"
+            columns[name] = values.ravel()
         prefix = f"{series.ids[0]}/" if named else ""
         return Rows(
             np.array([f"{prefix}{path + 1}" for path in range(self.paths)], dtype=object), rows, columns

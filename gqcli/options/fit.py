@@ -20,7 +20,12 @@ class FitRequest:
         ),
     ] = None
     matrix: Annotated[bool, Option("Print all of alpha and beta.")] = False
-    save: Annotated[Path | None, Option("Write the model as JSON, for forecast --model.", "FILE")] = None
+    increment: Annotated[
+        int, Option("The length of the changes whose correlation is printed.", "STEPS", count=True)
+    ] = 1
+    save: Annotated[
+        Path | None, Option("Write the model as JSON, for forecast --model; - is stdout.", "FILE")
+    ] = None
     estimator: FitOptions
     history: HistoryOptions
     dialect: DialectOptions

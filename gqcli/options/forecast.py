@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Annotated
 
 from gqcli.options.option import Option
-from gqcli.options.process import FitOptions, ProcessOptions
+from gqcli.options.process import FitOptions, LawOptions, ProcessOptions
 from gqcli.options.reading import DemandHistoryOptions, DialectOptions
 from gqcli.options.values import numbers, seasons
 
@@ -65,6 +65,7 @@ class ForecastRequest:
     dialect: DialectOptions
     process: ProcessOptions
     fit: FitOptions
+    law: LawOptions
 
 
 @dataclass(frozen=True, kw_only=True)

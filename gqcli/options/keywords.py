@@ -1,7 +1,7 @@
 """Options as the keywords of a Python function."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import Enum
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -37,6 +37,8 @@ def from_keywords(group: type[Group], **keywords: Any) -> Group:
 def _as_typed(name: str, kind: Any, value: Any) -> Any:
     """A frame stays a frame, where the command line would name a file."""
     if kind == list[str] | None:
+        if isinstance(value, Mapping):
+            return [f"{key}={each}" for key, each in value.items()]
         several = (
             hasattr(value, "__iter__") and not isinstance(value, str) and getattr(value, "ndim", None) != 0
         )

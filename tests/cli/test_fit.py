@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import gqcli
 from tests.cli.made_store import FLOWS, store, text
 
 
 def test_irregular_times_give_the_reference_estimates(run):
     history = "t,z\n0,0\n1,0.7\n2.5,-0.4\n3,0.9\n5,2.2\n8,1.3\n"
     result = run("fit", "--time", "t", "--net", "z", stdin=history)
-    assert result.out.startswith("series,component,n,step,alpha,alpha_se,beta,beta_se,drift,valid_until\n")
+    assert result.out.startswith("series,component,n,step,alpha,alpha_se,beta,beta_se,drift,valid_until,")
     row = result.rows.iloc[0]
     assert (row.n, row.step, row.drift) == (5, 1, 0)
     assert (row.alpha, row.beta) == pytest.approx((1.39510416667, 0.147981770833))
@@ -30,7 +31,7 @@ def test_a_gap_is_a_longer_step(run):
 def test_flows_and_covariates_are_components(run):
     history = store()
     result = run("fit", *FLOWS, "--covariate", "rain", "--matrix", stdin=text(history))
-    assert result.err == ""
+    assert result.err.count("warning") == 1 and 'the drift of "rain"' in result.err
     alpha = result.rows.pivot(index="row", columns="column", values="alpha")
     truth = history.assign(net=history["in"] - history.out)[alpha.columns][1:].cov()
     np.testing.assert_allclose(alpha, truth, rtol=1e-9)
@@ -91,7 +92,7 @@ def test_levels_that_touch_zero_get_a_note_and_their_own_fit(run):
         "queue",
         *["--alpha", "4", "--drift", "-0.5", "--start", "1", "--horizon", "8000", "--seed", "2"],
     )
-    assert "--reflected" in run("fit", stdin=paths.out).err
+    assert "--reflected" in run("fit", "--level", "level", stdin=paths.out).err
     row = run("fit", "--reflected", stdin=paths.out).rows.iloc[0]
     assert (row.alpha, row.drift, row.lost) == pytest.approx((4, -0.5, paths.rows.lost.iloc[-1]), rel=0.12)
 
@@ -159,3 +160,109 @@ def test_the_model_may_not_replace_the_history_or_the_rows(run, tmp_path):
     history.write_text('[{"level": 1}, {"level": 3}, {"level": 2}]')
     assert run("fit", history, "--save", history).code == 2
     assert run("fit", history, "--save", tmp_path / "m.json", "-o", tmp_path / "m.json").code == 2
+
+
+def walk(steps=60, seed=5):
+    """Changes of a net input and two covariates, and the history that holds them."""
+    change = np.random.default_rng(seed).normal(size=(steps, 3)) @ [[2, 1, 0], [0, 1, 1], [0, 0, 3]]
+    history = pd.DataFrame(np.vstack([np.zeros(3), change]), columns=["z", "a", "b"])
+    return change, history.assign(z=history.z.cumsum())
+
+
+WALK = ("--net", "z", "--covariate", "a", "--covariate", "b")
+
+
+def matrices(run, history, *words):
+    rows = run("fit", *WALK, "--matrix", *words, stdin=text(history)).rows
+    return [rows[name].to_numpy().reshape(3, 3) for name in ("alpha", "beta")]
+
+
+def as_printed(change):
+    """Equations 2.7 and 2.8 of the paper."""
+    x, n = change.cumsum(axis=0), len(change)
+    terms = [((t + 1) * x[t - 1] - t * x[t]) / np.sqrt(t * (t + 1)) for t in range(1, n)]
+    alpha = sum(np.outer(term, term) for term in terms) / (n - 1)
+    return alpha, alpha / n - np.outer(x[-1], x[-1]) / n**2
+
+
+def test_without_shrinkage_or_extension_the_estimates_are_theorem_4(run):
+    change, history = walk()
+    np.testing.assert_allclose(matrices(run, history, "--shrink", 0, "--no-extend"), as_printed(change))
+
+
+def test_shrinkage_scales_the_totals_covariance_off_its_diagonal(run):
+    change, history = walk()
+    alpha, beta = matrices(run, history, "--shrink", 0.3, "--no-extend")
+    total = change.sum(axis=0)
+    np.testing.assert_allclose(60 * (alpha - 60 * beta), np.outer(total, total) * (0.7 + 0.3 * np.eye(3)))
+
+
+@pytest.mark.parametrize(
+    ("words", "end"), [("", 120), ("--shrink 0 --extend-to 75", 75), ("--shrink 0 --no-extend", 60)]
+)
+def test_the_process_lasts_as_long_as_it_is_extended(run, words, end):
+    rows = run("fit", *WALK, *words.split(), stdin=text(walk()[1])).rows
+    assert rows.valid_until[0] == pytest.approx(end)
+
+
+def test_a_covariates_drift_is_given_or_warned_of(run):
+    change, history = walk()
+    assert "drift" not in run("fit", *WALK, stdin=text(history)).err
+    history["a"] += 7
+    assert 'the drift of "a"' in run("fit", *WALK, stdin=text(history)).err
+    for words in ("--covariate-drift", "a=7"), ("--window", 10):
+        assert "drift" not in run("fit", *WALK, *words, stdin=text(history)).err
+    found = matrices(run, history, "--covariate-drift", "a=7", "--shrink", 0, "--no-extend")
+    np.testing.assert_allclose(found, as_printed(change))
+    rows = gqcli.fit(history, net="z", covariate=["a", "b"], covariate_drift={"a": 7}, window=10)
+    assert rows.drift.tolist() == pytest.approx([change[:, 0].mean(), 7, change[:, 2].mean()])
+
+
+def test_the_correlation_is_that_between_two_changes_of_a_window(run):
+    rng = np.random.default_rng(2)
+    change = rng.normal(size=(3000, 8)) + rng.normal(0, 0.5, (3000, 1))
+    history = text(pd.DataFrame({"z": np.r_[0, change.ravel().cumsum()]}))
+    for length in 1, 4:
+        row = run("fit", "--net", "z", "--window", 8, "--increment", length, stdin=history).rows.iloc[0]
+        halves = change[:, :length].sum(axis=1), change[:, -length:].sum(axis=1)
+        assert row.correlation == pytest.approx(np.corrcoef(halves)[0, 1], abs=0.03)
+
+
+def test_the_matrix_has_the_correlation_of_concurrent_changes(run):
+    change, history = walk(4000)
+    rows = run("fit", *WALK, "--matrix", stdin=text(history)).rows
+    np.testing.assert_allclose(rows.concurrent_correlation, np.corrcoef(change.T).ravel(), atol=0.005)
+
+
+def test_a_process_that_ends_is_offered_the_extension_and_takes_it(run, tmp_path):
+    history = "level\n" + "50\n53\n48\n52\n49\n" * 4 + "51\n"
+    words = ("forecast", "--method", "mle", "--explain", "--horizon")
+    assert "--extend (" in run(*words, 5, stdin=history).err
+    assert "--extend-to 80 " in run(*words, 30, "--extend", stdin=history).err
+    assert run(*words, 30, "--extend-to", 80, stdin=history).code == 0
+    # In one component, Example 8 gives a bridge: here, back to the first level after 40 steps.
+    short, long = (run(*words, steps, "--extend", stdin=history) for steps in (5, 15))
+    assert long.out.startswith(short.out)
+    row = short.rows.iloc[0]
+    assert (row.beta, row.drift) == pytest.approx((row.alpha / 20, -1 / 20))
+    run("fit", "--save", tmp_path / "m.json", stdin=history)
+    assert run("forecast", "--model", tmp_path / "m.json", *words[3:], 5, "--extend").out == short.out
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("--shrink 1.5", "from 0 to 1"),
+        ("--shrink nan", "from 0 to 1"),
+        ("--extend --no-extend", "contradicts"),
+        ("--extend-to 0", "1 step or more"),
+        ("--covariate-drift 3", "COLUMN=D"),
+        ("--covariate-drift a=x", "not a finite number"),
+        ("--covariate-drift c=1", '"c" is not a --covariate'),
+        ("--covariate-drift a=1 --covariate-drift a=2", "twice"),
+    ],
+)
+def test_a_bad_estimator_is_explained(run, words, said):
+    result = run("fit", *WALK, *words.split(), stdin=text(walk()[1]))
+    assert (result.code, result.out) == (2, "")
+    assert said in result.err

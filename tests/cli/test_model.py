@@ -32,7 +32,7 @@ def test_a_saved_model_gives_the_forecast_of_its_printed_parameters(run, tmp_pat
     row = run("fit", "-", *options, "--save", tmp_path / "m.json", stdin=paths.out).rows.iloc[0]
     last = paths.rows.level.iloc[-1]
     typed = {"alpha": row.alpha, "beta": row.beta, "drift": row.drift, "start": last}
-    typed |= {"elapsed": 300, "net-so-far": last - 5}
+    typed |= {"elapsed": 300, "net-so-far": last - 5 if "--reflected" in options else paths.rows.net.iloc[-1]}
     from_model = run("forecast", "--model", tmp_path / "m.json", "--horizon", 5)
     assert_same(from_model, run("forecast", *(f"--{k}={v}" for k, v in typed.items()), "--horizon", 5))
     assert from_model.rows.time.tolist() == [301, 302, 303, 304, 305]

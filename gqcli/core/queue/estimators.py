@@ -28,20 +28,21 @@ class Estimate:
     """The demand lost during the history, where the estimator tells."""
 
 
-def one_path(moves: Moves, drift: Floats) -> Estimate:
+def one_path(moves: Moves, drift: Floats, shrink: float = SHRINKAGE, extend: bool = True) -> Estimate:
     """The paper's estimators, for a known `drift` of each component.
 
     alpha = sum(r r' / dt) / (n - 1) with r = dx - dt x / T, and beta = alpha / T - x x' / T^2, where x
     is the total less the drift's part. With several components x x' has rank one, and the process
-    would end at T; so it is shrunk toward its diagonal and extended.
+    would end at T; so it is shrunk toward its diagonal and extended, unless told not to be.
     """
     found = _by_windows(moves, moves.series, np.arange(moves.count), drift)
     if len(drift) == 1:
         return found
-    return replace(found, process=found.process.shrunk(SHRINKAGE).extended(EXTENSION * found.process.span))
+    process = found.process.shrunk(shrink)
+    return replace(found, process=process.extended(EXTENSION * process.span) if extend else process)
 
 
-def pooled(moves: Moves, window: int, drift: Floats) -> Estimate:
+def pooled(moves: Moves, window: int, drift: Floats, shrink: float = 0.0) -> Estimate:
     """Estimates pooled over the whole windows that end at each series' last time.
 
     Each window is centred on its own total z for alpha; beta = alpha / T - Cov(z) / T^2. The `drift`
@@ -57,7 +58,7 @@ def pooled(moves: Moves, window: int, drift: Floats) -> Estimate:
     found = _by_windows(moves, np.cumsum(opens) - 1, moves.series[opens], drift)
     # Windows that gaps have made unequal can leave the domain a little short.
     span = np.full(moves.count, float(window))
-    return replace(found, process=replace(found.process.extended(span), span=span))
+    return replace(found, process=replace(found.process.shrunk(shrink).extended(span), span=span))
 
 
 def _by_windows(moves: Moves, window: Ints, owner: Ints, known: Floats) -> Estimate:

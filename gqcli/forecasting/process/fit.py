@@ -1,38 +1,47 @@
 """Fit the queue's net input to each series of a panel, with the estimator that the settings name."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gqcli.arrays import Ints
-from gqcli.core.queue.estimators import Estimate, one_path, pooled
+from gqcli.arrays import Floats, Ints
+from gqcli.core.queue.estimators import EXTENSION, SHRINKAGE, Estimate, one_path, pooled
 from gqcli.core.queue.moves import sums
+from gqcli.core.queue.process import JointProcess
 from gqcli.core.queue.reflected import reflected
 from gqcli.data.clock_text import times_to_text
-from gqcli.data.model import Fits, FitSettings
+from gqcli.data.model import MOST_COMPONENTS, Fits, FitSettings
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.errors import UsageError
 from gqcli.forecasting.process.net_input import NetInput, component_names, history_length, net_input
 
-MOST_COMPONENTS = 50
 LEAST_REFLECTED = 5
 NEGLIGIBLE = 10
 """A move whose chance of a touch is under exp(-NEGLIGIBLE) is left out of their count."""
 TOUCHES = 1.5
 """The expected touches of zero past which --reflected is suggested: one alone hides little."""
+PLAIN_DRIFT = 4.0
+"""A total this many of its standard errors from zero is no luck of independent steps."""
+STRONG_DRIFT = 0.5
+"""Nor is it persistence, if the mean step is this many deviations, or no step has the other sign."""
 
 
 def fit_panel(panel: Panel, settings: FitSettings, notes: Notes) -> tuple[Fits, Estimate, Ints]:
     """The fits and estimates of all the series, and which of them can be used. The others have failed."""
     seen = net_input(panel, notes)
     estimate = _estimate(panel, seen, settings, notes)
+    if not settings.reflected:
+        estimate = replace(estimate, process=extended(estimate.process, settings, estimate.process.span))
     reasons = _reasons(estimate, settings)
     for row, reason in reasons.items():
         notes.fail(panel.ids[row], reason)
     good = np.setdiff1d(np.arange(len(panel)), list(reasons))
     if not settings.reflected and panel.net is None:
         _suggest_reflected(panel, seen, estimate, good, notes)
+    if settings.window is None:
+        _warn_of_drifts(panel, seen, estimate, settings, good, notes)
     fits = Fits(
         ids=panel.ids,
         clocks=np.full(len(panel), panel.clock, dtype=object),
@@ -51,21 +60,64 @@ def _estimate(panel: Panel, seen: NetInput, settings: FitSettings, notes: Notes)
     size = len(component_names(panel))
     if size > MOST_COMPONENTS:
         raise UsageError(f"A fit takes at most {MOST_COMPONENTS - 1} flows and covariates, not {size - 1}.")
+    known = _known_drifts(panel, settings)
     if settings.reflected:
         if size > 1 or panel.net is not None:
             raise UsageError("--reflected fits levels alone. Leave out --net, flows and covariates.")
         return reflected(seen.moves, seen.after, settings.drift)
-    drift = np.full(size, 0.0 if settings.window is None else np.nan)
-    if settings.drift is not None:
-        drift[0] = settings.drift
     if settings.window is not None:
-        return pooled(seen.moves, settings.window, drift)
-    if size > 1:
+        return pooled(seen.moves, settings.window, known, settings.shrink or 0.0)
+    shrink = SHRINKAGE if settings.shrink is None else settings.shrink
+    if size > 1 and settings.extend is None:
         notes.detail(
-            "beta is shrunk and extended to twice the history, since one path of several components "
-            "gives a process that ends now. --window needs neither."
+            f"beta is shrunk by {shrink:g} and extended to twice the history, since one path of several "
+            "components gives a process that ends now. --window needs neither."
         )
-    return one_path(seen.moves, drift)
+    return one_path(seen.moves, np.nan_to_num(known), shrink, extend=settings.extend is None)
+
+
+def extended(process: JointProcess, settings: FitSettings, length: Floats) -> JointProcess:
+    """The process as --extend or --extend-to leaves it, for histories or windows of this `length`."""
+    if not settings.extend:
+        return process
+    return process.extended(
+        np.full_like(length, settings.extend_to) if settings.extend_to else EXTENSION * length
+    )
+
+
+def _known_drifts(panel: Panel, settings: FitSettings) -> Floats:
+    """NaN for a component whose drift was not given."""
+    names = [name.casefold() for name in component_names(panel)[1:]]
+    given = {name.casefold(): drift for name, drift in settings.drifts}
+    for name in (name for name, _ in settings.drifts if name.casefold() not in names):
+        raise UsageError(f'--covariate-drift: "{name}" is not a --covariate, --inflow or --outflow.')
+    return np.array([settings.drift, *map(given.get, names)], dtype=float)
+
+
+def _warn_of_drifts(
+    panel: Panel, seen: NetInput, estimate: Estimate, settings: FitSettings, good: Ints, notes: Notes
+) -> None:
+    """One path cannot tell a drift, and takes it as 0. For rain or a temperature that is plainly wrong."""
+    moves, time, first = seen.moves, estimate.process.span, 1 + len(panel.inflows) + len(panel.outflows)
+    unknown = np.flatnonzero(np.isnan(_known_drifts(panel, settings)))
+    if ((unknown > 0) & (unknown < first)).any():
+        notes.detail(
+            "The flows' drifts are taken as 0. --covariate-drift gives them, and --window estimates them."
+        )
+    for at in unknown[unknown >= first]:
+        name, change = component_names(panel)[at], moves.change[:, at]
+        mean = sums(moves.series, change, len(panel)) / time
+        deviation = np.sqrt(estimate.process.alpha[:, at, at])
+        against = sums(moves.series, (change * mean[moves.series] < 0).astype(float), len(panel))
+        wrong = np.abs(mean) * np.sqrt(time) > PLAIN_DRIFT * deviation
+        wrong &= (against == 0) | (np.abs(mean) > STRONG_DRIFT * deviation)
+        if len(rows := good[wrong[good]]):
+            notes.warn(
+                f'the drift of "{name}" is taken as 0, and its values are far from that, so beta is wrong. '
+                f'Pass --covariate-drift "{name}=MEAN", or --window to estimate it. '
+                "If it is a running total, pass it as --cumulative.",
+                *panel.ids[rows],
+            )
 
 
 def _reasons(estimate: Estimate, settings: FitSettings) -> dict[int, str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gqcli.arrays import Floats, Ints, Mask
 from gqcli.core.queue.moves import Moves, sums
-from gqcli.data.model import LARGEST
+from gqcli.data.model import LARGEST, NET
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 
@@ -28,7 +28,7 @@ class NetInput:
 
 
 def component_names(panel: Panel) -> list[str]:
-    return ["net", *panel.inflows, *panel.outflows, *panel.covariates]
+    return [NET, *panel.inflows, *panel.outflows, *panel.covariates]
 
 
 def times_of(panel: Panel) -> Floats:

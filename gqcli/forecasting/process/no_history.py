@@ -8,24 +8,22 @@ from gqcli.arrays import Floats
 from gqcli.data.clock import Clock, NumberClock, Times
 from gqcli.data.clock_text import times_from_text
 from gqcli.data.layout import Layout
-from gqcli.data.model import LARGEST, Fits, Model, Typed
+from gqcli.data.model import LARGEST, Fits, Model
 from gqcli.data.panel import Panel
 from gqcli.data.walls import wall_numbers, with_walls
 from gqcli.errors import UsageError
 
-TYPED_ID = "queue"
 _BLOCK = 500
 """Series in one panel."""
 
 
-def typed_panel(typed: Typed, layout: Layout) -> Panel:
-    """The one-row history that typed parameters start from."""
-    if typed.start is None:
-        raise UsageError("--alpha needs --start, the level now, or a history to take it from.")
-    ids = np.array([TYPED_ID], dtype=object)
-    panel = _one_row(ids, NumberClock(), np.zeros(1), np.array([typed.start]), layout, Layout())
-    if panel.capacity is not None and panel.capacity[0] < typed.start:
-        raise UsageError(f"--capacity {layout.capacity} is under --start {typed.start:.10g}. Raise it.")
+def typed_panel(ids: np.ndarray, start: float, layout: Layout) -> Panel:
+    """The one-row histories that typed parameters start from."""
+    panel = _one_row(
+        ids, NumberClock(), np.zeros(len(ids)), np.full(len(ids), start, float), layout, Layout()
+    )
+    if panel.capacity is not None and panel.capacity[0] < start:
+        raise UsageError(f"--capacity {layout.capacity} is under --start {start:.10g}. Raise it.")
     return panel
 
 

@@ -17,6 +17,7 @@ from gqcli.errors import InputError, UsageError
 from gqcli.io.read.columns.ledger_roles import ENTRY
 from gqcli.io.read.columns.numbers import LARGEST
 from gqcli.io.read.columns.order_roles import lists_orders
+from gqcli.io.read.columns.paths_net import with_paths_net
 from gqcli.io.read.columns.reshaping import stacked
 from gqcli.io.read.columns.roles import Picker
 from gqcli.io.read.columns.table_kind import TableKind
@@ -72,6 +73,7 @@ def open_history(
     tables = read_tables(
         sources, dialect, notes, _rank, errors_are_gaps=not (layout.demand or layout.movement)
     )
+    tables, layout = with_paths_net(tables, layout, notes)
     found = collect(tables, layout, dialect, notes)
     column = found.times.read(dialect, regular=True) if found.has_time else None
     catalogue = Catalogue(found, column, always_one=layout.duplicates is not None)

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from gqcli import limits
 from gqcli.data.layout import Dialect
@@ -48,6 +48,11 @@ def read_tables(
             raise InputError("stdin is closed. Name a file, or pipe one in.")
         else:
             yield from opener.tables(unpack.content("stdin", sys.stdin.buffer))
+
+
+def stream_tables(name: str, stream: BinaryIO, dialect: Dialect, notes: Notes, rank: Rank) -> Iterator[Table]:
+    """The tables of bytes that the caller has already taken from a file or a pipe."""
+    return _Opener(dialect, notes, rank, errors_are_gaps=False).tables(unpack.content(name, stream))
 
 
 @dataclass(frozen=True)
