@@ -9,8 +9,8 @@ from gqcli.io.read.tables.table import quoted
 Field = tuple[str, str]
 """An option without its dashes, and the column that it named: ("inflow", "rain")."""
 
-LABELLED = ("pool", "issues", "receipts")
-"""The options whose columns hold labels, not numbers."""
+LABELLED = ("pool", "issues", "receipts", "unit")
+"""The fields whose columns hold labels, not numbers."""
 
 
 def subject_of(layout: Layout) -> str:

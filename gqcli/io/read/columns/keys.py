@@ -21,6 +21,8 @@ _GUARDED = r"^'('*[-=+@\t\r])"
 """The apostrophe that keeps a spreadsheet from running an id as a formula."""
 _KEPT_AS_TEXT = r'^="([0-9]+)"$'
 """How exports keep a spreadsheet from dropping an id's leading zeros."""
+_CARRIED = r"(?i)^\W*(opening|closing)( (balance|stock))?\W*$"
+"""In place of an id, the label of a balance that a report carries over."""
 
 
 def matching(cells: pa.Array, pattern: str) -> Mask:
@@ -33,6 +35,7 @@ def total_rows(batch: Batch, time: TimeRole, series: list[int], undated: Ints) -
     is_total = np.any([matching(column, SUBTOTAL) for column in cells.values()], axis=0)
     if series:
         is_total |= np.all([matching(column, r"^\s*$") for column in cells.values()], axis=0)
+        is_total |= matching(cells[series[0]], _CARRIED)
     return undated[is_total]
 
 

@@ -10,6 +10,7 @@ from gqcli.io.read.columns.ledger_roles import with_entries, with_places
 from gqcli.io.read.columns.reshaping import dated_by_name, stacked
 from gqcli.io.read.columns.roles import Picker, Roles, TimeRole, find_roles
 from gqcli.io.read.columns.table_kind import table_kind
+from gqcli.io.read.tables import names
 from gqcli.io.read.tables.cells import Kind
 from gqcli.io.read.tables.table import Table
 
@@ -24,7 +25,9 @@ class LongTable:
 
 def long_table(table: Table, layout: Layout, notes: Notes) -> LongTable:
     is_named = layout.time or layout.level or layout.net or layout.demand or layout.movement
-    if (layout.demand == CELLS or not is_named) and (long := stacked(table)):
+    if (layout.demand == CELLS or not is_named) and (
+        long := stacked(table, may_be_numbered=layout.demand == CELLS)
+    ):
         notes.detail(f"{table.name}: the dates are across the columns.")
         return LongTable(long, _stacked_roles(long, layout), is_wide=True)
     try:
@@ -35,6 +38,8 @@ def long_table(table: Table, layout: Layout, notes: Notes) -> LongTable:
     if roles.series and not roles.time.parts and (dated := dated_by_name(table, roles.series)):
         notes.detail("The dates are those in the names of the files.")
         return LongTable(dated, replace(roles, time=TimeRole((("", len(table.columns)),))))
+    if subject_of(layout) != "level" and not roles.series:
+        _doubt_one_series(table, roles, notes)
     return LongTable(table, roles, is_wide=layout.demand == CELLS and len(roles.levels) > 1)
 
 
@@ -49,6 +54,19 @@ def as_ledger(first: LongTable, layout: Layout, may_extend_id: bool) -> LongTabl
         if option == "level":
             return replace(first, roles=with_places(table, roles, at, None, may_extend_id))
     return first
+
+
+def _doubt_one_series(table: Table, roles: Roles, notes: Notes) -> None:
+    """Unlike levels, the lines of several items can be added together without any clash to show it."""
+    picker = Picker(table)
+    picker.take([*roles.time.columns, *roles.others.values()])
+    known = names.REMARKS + names.MOVEMENT_TYPES + names.SALE_DETAILS + names.UNITS
+    texts = [at for at in picker.of_kind(Kind.TEXT) if not names.is_named(table.columns[at], known)]
+    if ids := [at for at in texts if 1 < len(set(table.cells(at)) - {""}) <= len(table.sample) / 2]:
+        notes.warn(
+            f"{table.name}: no column was taken for the id, so all lines are added together. "
+            f"If {table.titles(ids)} tells items apart, pass it as --series."
+        )
 
 
 def _stacked_roles(long: Table, layout: Layout) -> Roles:

@@ -89,11 +89,6 @@ def _times(picker: Picker, title: str | None, amounts: list[int]) -> tuple[TimeR
 
 
 def _series(picker: Picker) -> list[int]:
-    """Beside another id, a column of numbers named "item" counts the lines of an order."""
-    ids = picker.usual(names.SERIES)
-    if len(ids) > 1:
-        numbers = set(ids) & set(picker.of_kind(Kind.NUMBER))
-        picker.take([at for at in numbers if names.name_key(picker.table.columns[at]) == "item"])
     series = find_series(picker, None)
     picker.take(picker.usual(names.SERIES))
     return series

@@ -3,43 +3,42 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 
-from gqcli.io.read.tables.cells import TOTAL, dates_across
+from gqcli.io.read.tables.cells import SUBTOTAL, TOTAL, dates_across
 from gqcli.io.read.tables.dates import is_date
 from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Table
 from gqcli.io.read.tables.typed import as_text, end_to_end
 
 _DAY_IN_NAME = re.compile(r"(?<![0-9])((?:19|20)[0-9]{2})([-_.]?)([01][0-9])\2([0-3][0-9])")
+_PERIOD = re.compile(r"(?i)(?:w|wk|week|kw|d|day|m|month|p|period|t)?[ _-]?([0-9]{1,6})")
 _SNAPSHOT_ROWS = 5
 """The most rows that an id of a snapshot has on average, as for its bins or lots."""
 
 
-def stacked(table: Table) -> Table | None:
+def stacked(table: Table, may_be_numbered: bool = False) -> Table | None:
     """With dates across the header, a row for each cell under them, as `date` and `level`.
 
-    Totals go, and so do rows with no label at all, such as a second header of weekdays.
+    `may_be_numbered` lets periods such as W1, W2, W3 stand for the dates. Totals go, and so do rows
+    with no label at all, such as a second header of weekdays.
     """
-    dated = dates_across(table.columns)
-    if not dated:
+    times = {at: table.columns[at] for at in dates_across(table.columns)}
+    if not times and may_be_numbered:
+        times = _numbered_periods(table.columns)
+    if not (dated := list(times)):
         return None
     others = sorted(set(range(len(table.columns))) - set(dated))
     labels = [at for at in others if at < dated[0]]
-    dates = pa.array([table.columns[at] for at in dated])
+    dates = pa.array(list(times.values()))
 
     def batches(wanted: list[int]) -> Iterator[Batch]:
         kept = {at: others[at] for at in wanted if at < len(others)}
         for batch in table.batches(sorted({*kept.values(), *labels, *dated})):
             texts = [as_text(batch.cells[at]).to_pylist() for at in labels]
-            items = [
-                row
-                for row in range(len(batch.lines))
-                if not (
-                    labels and re.fullmatch(f"{TOTAL}|", "".join(column[row] for column in texts).strip())
-                )
-            ]
+            items = [row for row in range(len(batch.lines)) if not _is_total([text[row] for text in texts])]
             rows = np.repeat(np.array(items, dtype=np.int64), len(dated))
             across = np.tile(np.arange(len(dated)), len(items))
             levels = end_to_end([batch.cells[at] for at in dated])
@@ -52,11 +51,24 @@ def stacked(table: Table) -> Table | None:
             yield Batch(cells, batch.lines[rows], faults)
 
     whole = [row + [""] * (len(table.columns) - len(row)) for row in table.sample[: SAMPLE_ROWS // 3]]
-    sample = [
-        [*(row[other] for other in others), table.columns[at], row[at]] for at in dated[-3:] for row in whole
-    ]
+    sample = [[*(row[other] for other in others), times[at], row[at]] for at in dated[-3:] for row in whole]
     columns = [*(table.columns[at] for at in others), "date", "level"]
     return replace(table, columns=columns, sample=sample, batches=batches)
+
+
+def _numbered_periods(columns: list[str]) -> dict[int, str]:
+    """The number in each of three or more titles, if they count up by one."""
+    numbers = {at: found[1] for at, title in enumerate(columns) if (found := _PERIOD.fullmatch(title))}
+    counts_up = all(int(later) == int(earlier) + 1 for earlier, later in pairwise(numbers.values()))
+    return numbers if len(numbers) > 2 and counts_up else {}
+
+
+def _is_total(labels: list[str]) -> bool:
+    """A subtotal such as "Tea Total" leaves another label blank. A product of that name does not."""
+    filled = [label.strip() for label in labels if label.strip()]
+    if len(filled) == 1 < len(labels) and re.search(SUBTOTAL, filled[0]) and not labels[-1].strip():
+        return True
+    return bool(labels and re.fullmatch(f"{TOTAL}|", "".join(filled)))
 
 
 def dated_by_name(table: Table, series: list[int]) -> Table | None:

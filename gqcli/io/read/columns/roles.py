@@ -128,14 +128,16 @@ def _line_roles(picker: Picker, layout: Layout, others: dict[Field, int]) -> Rol
         amounts = [at for at in picker.numbers() if not re.fullmatch(TOTAL, table.columns[at])]
         if series or not time.parts or not amounts:
             raise InputError(
-                f"{table.name}: --demand cells needs a column for each date, or a column for each item. "
+                f"{table.name}: --demand cells needs a column for each date, headed by the whole date, "
+                "or a column of dates and one for each item. "
                 f"The columns are {table.titles(range(len(table.columns)))}. Give --demand the one to use."
             )
     elif not layout.level:
         # Under a name such as "in stock", ones and zeros are no level.
         stocks = [at for at in picker.usual(names.STOCK, Kind.NUMBER) if set(table.cells(at)) - _FLAGS]
         others = others | ({("level", ""): stocks[0]} if len(stocks) == 1 else {})
-    return Roles(time, series, amounts, others)
+    units = [at for at in picker.usual(names.UNITS, Kind.TEXT) if len(set(table.cells(at)) - {""}) > 1]
+    return Roles(time, series, amounts, others | ({("unit", ""): units[0]} if units else {}))
 
 
 def _usual_level(picker: Picker) -> list[int]:
@@ -171,7 +173,17 @@ def find_series(
     if not picker.table.has_header:
         return picker.only(picker.of_kind(Kind.TEXT), "--series", "the id")
     among = [at for at in picker.free if picker.kinds[at] is not Kind.BLANK]
-    while found := with_usual_name(picker.table.columns, among, names.SERIES):
+    while found := with_usual_name(
+        picker.table.columns, among, names.LINE_SERIES if are_lines else names.SERIES
+    ):
+        # Beside another id, a column of numbers named "item" counts the lines of a document.
+        counters = [
+            at
+            for at in found
+            if name_key(picker.table.columns[at]) == "item" and picker.kinds[at] is Kind.NUMBER
+        ]
+        if len(counters) < len(found):
+            found = [at for at in found if at not in picker.take(counters)]
         if ids := [at for at in found if time is None or _holds_ids(picker, at, time, has_level, are_lines)]:
             return picker.only(ids, "--series (repeat it for a compound id)", "the id")
         picker.take([at for at in found if name_key(picker.table.columns[at]) == "id"])

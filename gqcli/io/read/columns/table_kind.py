@@ -43,6 +43,8 @@ def table_kind(table: Table) -> TableKind | None:
         return None
     if picker.usual(names.MOVEMENT_TYPES):
         return TableKind.MOVEMENTS
+    if picker.usual(names.PURCHASES):
+        return TableKind.ORDERS
     if picker.usual(names.SALE_DETAILS[:1]):
         return TableKind.SALES
     if lists_orders(table):
@@ -55,6 +57,11 @@ def _lists_items(picker: Picker) -> bool:
     table = picker.table
     ids = picker.usual(names.SERIES[:2], Kind.TEXT, Kind.NUMBER)[:1] or picker.of_kind(Kind.TEXT)[:1]
     numbers = picker.numbers()
+    if (
+        sum(bool(_PERIOD.fullmatch(table.columns[at]) or table.columns[at][:2].isdigit()) for at in numbers)
+        > 3
+    ):
+        return False
     if not ids and name_key(table.columns[0]) in ("", "particulars", "description"):
         # A label such as "1001 CARD" passes for a number with its unit.
         ids = [0] if all(re.search(r"[^\W\d_]", cell) for cell in table.cells(0)[:20]) else []

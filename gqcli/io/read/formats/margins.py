@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import islice, takewhile, zip_longest
 
 from gqcli.data.notes import Notes
+from gqcli.io.read.formats.headings import under_headings
 from gqcli.io.read.tables.cells import TOTAL, Kind, column_kind, dates_across, kind_of
 from gqcli.io.read.tables.names import is_usual_name
 from gqcli.io.read.tables.table import Row, check_width
@@ -88,7 +89,10 @@ def find_top(name: str, rows: list[Row], is_list: bool = False) -> Top:
     columns[0] = columns[0].removeprefix("# ")
     if width == len(columns) + 1 and all(cells[0] == str(at + 1) for at, cells in enumerate(body[:5])):
         columns.insert(0, "")  # R writes row numbers with no name above them.
-    if header + 1 < len(filled) and _is_subtitle(filled[header + 1][1], bare):
+    has_subtitle = header + 1 < len(filled) and _is_subtitle(filled[header + 1][1], bare)
+    if (lower := header + has_subtitle) and filled[lower][0] == filled[lower - 1][0] + 1:
+        columns = under_headings(filled[lower - 1][1], filled[lower][1], columns) or columns
+    if has_subtitle:
         header += 1
         if is_list:
             columns = list(map(_with_unit, columns, filled[header][1] + [""] * len(columns)))

@@ -9,12 +9,13 @@ import numpy as np
 from gqcli.arrays import Ints, Mask
 from gqcli.data.layout import Layout
 from gqcli.data.notes import Notes
-from gqcli.io.read.columns.keys import TimeColumn
+from gqcli.io.read.columns.keys import TimeColumn, matching
 from gqcli.io.read.columns.ledger_roles import ENTRY
 from gqcli.io.read.series.collect import Collected
 from gqcli.io.read.series.flow_signs import as_named
 from gqcli.io.read.series.ledger import Ledger
 from gqcli.io.read.series.rows import Rows, in_order, merge_repeats, trim_blank_ends, unfold_clock_changes
+from gqcli.io.read.series.subtotals import are_subtotals
 
 FEW_NEGATIVE = 0.1
 """The share of a series' levels that may be negative and still be read as 0."""
@@ -59,10 +60,23 @@ class Cleaner:
 
     def readable(self, rows: Rows) -> Rows:
         column = self.column
-        if column is None or not column.times.unread.any():
+        if column is None or not len(rows) or not column.times.unread.any():
             return rows
+        if self.ledger or self.found.subject != "level":
+            rows = rows[~self._are_margins(rows, column)]
         unread = np.flatnonzero(column.times.unread[rows.codes])
         return self.failing(rows, unread, lambda row: column.complaint(rows.codes[row], rows.lines[row]))
+
+    def _are_margins(self, rows: Rows, column: TimeColumn) -> Mask:
+        """Rows with no time that are subtotals or, in a ledger, that only carry a balance over."""
+        undated = column.times.unread[rows.codes]
+        undated[undated] = matching(column.texts.take(rows.codes[undated]), "^$")
+        if not undated.any():
+            return undated
+        if self.ledger:
+            amounts = np.nansum([np.abs(rows.values[at]) for at in self.ledger.signs], axis=0)
+            return np.asarray(undated & (amounts == 0))
+        return are_subtotals(rows, undated)
 
     def _one_row_a_time(self, rows: Rows) -> Rows:
         column = self.column

@@ -1,5 +1,6 @@
 """One pass over the tables of a history, which leaves their rows in a store and their ids in a list."""
 
+import re
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -21,6 +22,7 @@ from gqcli.io.read.columns.numbers import NumberColumn
 from gqcli.io.read.columns.roles import Roles
 from gqcli.io.read.columns.table_kind import TableKind, table_kind
 from gqcli.io.read.series.row_store import RowStore
+from gqcli.io.read.tables.cells import TOTAL
 from gqcli.io.read.tables.table import Batch, Table
 
 Key = tuple[int | None, str]
@@ -30,6 +32,7 @@ Use = tuple[str, int | None]
 """An option and its column. A later table may lack a column that the first one had unasked."""
 Read = dict[Use, tuple[Floats, dict[int, str]]]
 """The values of a batch, and the complaints by row."""
+_TOTAL = re.compile(TOTAL)
 
 
 @dataclass
@@ -185,6 +188,8 @@ def _add_batch(
     local, ids = (
         batch_ids(table, batch, roles.series) if roles.series else (np.zeros(len(lines), np.int32), [""])
     )
+    if found.subject != "level" and (totals := [at for at, name in enumerate(ids) if _TOTAL.fullmatch(name)]):
+        kept = np.setdiff1d(np.arange(len(lines))[kept], np.flatnonzero(np.isin(local, totals)))
     used = range(len(ids)) if isinstance(kept, slice) else dict.fromkeys(np.unique(local[kept]).tolist())
     shared = [times[kept].astype(np.int32, copy=False), lines[kept].astype(np.uint32)]
     subjects = [(found.subject, at) for at in roles.levels]

@@ -108,6 +108,8 @@ class LinePanels:
         def latest(option: str, default: float) -> Floats | None:
             return next((tally.latest(column, default) for column in named(option).values()), None)
 
+        for units in named("unit").values():
+            self._doubt_units(tally, units)
         pools = latest("pool", 0)
         answers = next(iter(named("in-stock").values()), None)
         panel = Panel(
@@ -135,6 +137,13 @@ class LinePanels:
             is_good = np.ones(len(panel), dtype=bool)
         panel = self._to_last_whole_step(panel, tally)
         return panel if is_good.all() else panel.select(is_good)
+
+    def _doubt_units(self, tally: Tally, units: Floats) -> None:
+        is_mixed = np.fmax.reduceat(units, tally.bounds[:-1]) > np.fmin.reduceat(units, tally.bounds[:-1])
+        if mixed := [self.cleaner.ids[code] for code in tally.series[is_mixed].tolist()]:
+            self.cleaner.notes.warn(
+                "the lines are in several units, and were added as they stand. Export them in one.", *mixed
+            )
 
     def _with_levels(self, panel: Panel, tally: Tally, levels: Floats) -> Panel:
         """A level holds until the next row. Beside dates across the columns, it is today's."""

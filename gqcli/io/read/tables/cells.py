@@ -10,7 +10,12 @@ from gqcli.io.read.tables.dates import is_date, time_of_day
 from gqcli.io.read.tables.table import Table
 
 _NO_VALUE = ("na", "n/a", "n.a.", "#n/a", "#na", "#nv", "<na>", "nan", "nat", "null", "none", "nil", "\\n")
-MISSING = frozenset(spelling for word in _NO_VALUE for spelling in (word, word.upper(), word.title())) | {
+_NO_STOCK_RECORD = ("not stocked", "not tracked", "untracked", "not counted", "not applicable")
+MISSING = frozenset(
+    spelling
+    for word in _NO_VALUE + _NO_STOCK_RECORD
+    for spelling in (word, word.upper(), word.title(), word.capitalize())
+) | {
     "",
     "?",
     ".",

@@ -89,6 +89,23 @@ SERIES = _groups(
     "id",
     "name store storeid site siteid location warehouse depot station reservoir tank ward",
 )
+LINE_SERIES = (
+    SERIES[:2]
+    + _groups(
+        "barcode ean upc gtin asin plu",
+        "(lineitem|item|product|part|article|material|variant)(name|title|desc|description) "
+        "artikel(name|bezeichnung)? produkt produit producto produto",
+    )
+    + SERIES[2:]
+)
+"""Lines that are not told apart are added together, so a product's name will do for its id."""
+UNITS = _groups("(stock|base|sales)?(uom|unit(ofmeasure|ofentry)?) eun bun me einheit")
+REMARKS = _groups(
+    ".*(type|status|note|comment|remark|reason|reference|user|supplier|vendor|currency|country|channel|company"
+    "|customer|order|invoice|voucher|document|email|particulars|day|month).* ref text"
+)
+"""Columns of text that say something of a line, but not which item it is for."""
+PURCHASES = _groups("(po|purchaseorder|purchasingdoc(ument)?)(no|nr|number|id|date)? bestellung")
 COUNTERS = _groups("slot customer job call row sample n i")
 MONEY = _groups("value amount")
 QUANTITY = _groups(".*(qty|quantity|menge).*")
