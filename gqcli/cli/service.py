@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from gqcli.jobs.models.service import Questions
 
 CHARTS = {
-    "time": r"moment_1|quantile.*|response_.*",
-    "chance of ending by the deadline": r"cdf(?:\((?:[^0].*|0.+)\))?",
+    "time": r"moment_1|quantile.*|response_(?!cdf).*",
+    "chance of ending by the deadline": r"(?:response_)?cdf(?:\((?:[^0].*|0.+)\))?",
 }
 
 
@@ -110,7 +110,8 @@ def simulate_service(
 ) -> None:
     """Service times on a server whose speed varies, by exact simulation.
 
-    With --arrival-rate the jobs queue, and the state carries over from each to the next.
+    With --arrival-rate the jobs queue, and the state carries over from each to the next. The
+    response time then gets its own cdf and quantiles.
 
     Example:
       gqcli simulate service --generator "-0.0008 0.0008 / 0.00125 -0.00125" \\

@@ -39,7 +39,7 @@ class SweepOutput(OutputOptions):
             from gqcli.io.write.figure import check_plot
 
             if samples:
-                raise UsageError("--plot draws a sweep, not --samples. Pass one of them.")
+                raise UsageError("--plot draws a sweep, not --samples or --trace. Pass one of them.")
             refuse_overwriting("--plot", self.plot, inputs)
             check_plot(self.plot)
 
@@ -60,11 +60,11 @@ def words(texts: Several) -> list[str]:
     return [word.strip() for text in texts or () for word in text.split(",")]
 
 
-def counts(name: str, texts: Several) -> list[int]:
+def counts(name: str, texts: Several, least: int = 1) -> list[int]:
     values = numbers(name, texts)
     for value in values:
-        if value < 1 or value % 1:
-            raise UsageError(f"{name}: {value:g} is not a whole number from 1 up.")
+        if value < least or value % 1:
+            raise UsageError(f"{name}: {value:g} is not a whole number from {least} up.")
     return [int(value) for value in values]
 
 

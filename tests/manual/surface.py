@@ -52,6 +52,8 @@ MODES = {
     "bound qarch FILE": f"bound qarch {CALLS} --order 2,3 --arrival-rate 1e-3,2e-3",
     "simulate qarch": f"simulate qarch --a0 1 --a1 0.2 --load 0.3 {JOBS}",
     "simulate qarch --samples": f"simulate qarch --a0 1 --a1 0.2 --samples {JOBS}",
+    "simulate qarch swept": f"simulate qarch --a0 1 --a1 0.1,0.2 --order 1 --load 0.3 --length 2 {JOBS}",
+    "simulate qarch --trace": f"simulate qarch --a0 1 --a1 0.2 --load 0.3 --trace {JOBS}",
     "service": f"service {SERVER} --deadline 30 --arrival-rate 0.01",
     "service swept": f"service {SERVER},fixed:20 --state 1,2 --arrival-rate 0.005,0.01",
     "simulate service": f"simulate service {SERVER} --deadline 30 --arrival-rate 0.01 {JOBS}",

@@ -1,8 +1,8 @@
 """Means of long runs and their standard errors, from batch means where the run is correlated."""
 
 import math
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from gqcli.arrays import Floats
 from gqcli.errors import InputError
 
 BATCHES = 32
+KEPT = 4_000_000
+"""Quantiles come from at most this many values, which bounds the memory."""
 
 
 class Estimate(NamedTuple):
@@ -40,6 +42,29 @@ class Batches:
     def mean(self, name: str) -> Estimate:
         means = self._sums[name] / np.diff(self._edges)
         return Estimate(float(self._sums[name].sum() / self._edges[-1]), standard_error(means))
+
+
+class Sample:
+    """Keeps the first values of a run, block by block, for its quantiles."""
+
+    def __init__(self, length: int) -> None:
+        self._room = min(length, KEPT)
+        self._blocks: list[np.ndarray] = []
+
+    def add(self, values: np.ndarray) -> None:
+        if self._room:
+            self._blocks.append(values[: self._room])
+            self._room -= len(self._blocks[-1])
+
+    def quantiles(self, chances: Sequence[float]) -> dict[float, Estimate]:
+        """Those of counts are counts. The errors are from the quantiles of sections of the run."""
+        sample = np.concatenate(self._blocks)
+        method: Any = "inverted_cdf" if sample.dtype.kind == "i" else "linear"
+        whole, *sections = (
+            np.quantile(part, chances, method=method) for part in (sample, *np.array_split(sample, BATCHES))
+        )
+        found = zip(chances, whole, np.transpose(sections), strict=True)
+        return {chance: Estimate(float(value), standard_error(parts)) for chance, value, parts in found}
 
 
 def independent_mean(total: float, squares: float, count: int, scale: float) -> Estimate:

@@ -1,13 +1,14 @@
 """Simulation of the queue in blocks, with no loop over customers."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gqcli.arrays import Floats
-from gqcli.core.common.batches import Batches, Estimate
+from gqcli.arrays import Floats, Ints
+from gqcli.core.common.batches import Batches, Estimate, Sample
 from gqcli.core.common.lindley import backlog
 from gqcli.core.qarch.means import Queue
 from gqcli.core.qarch.model import Services
@@ -15,6 +16,18 @@ from gqcli.core.qarch.model import Services
 LANES = 400
 DEPTH = 128
 BLOCK = LANES * DEPTH
+THINNING = 25
+"""Independent chains move on by at most this many customers between blocks, as in the paper's section 4.1."""
+FORGOTTEN = 0.05
+"""They move by fewer if the correlation is under this by then."""
+
+
+class Customers(NamedTuple):
+    """In order of arrival. `gaps` are the times until the next one comes."""
+
+    gaps: Floats
+    times: Floats
+    waits: Floats
 
 
 def recur(services: Services, innovations: Floats, recent: Floats) -> Floats:
@@ -66,14 +79,60 @@ def draw_services(services: Services, count: int, seed: int | None) -> Floats:
     return times
 
 
-def _customer_blocks(queue: Queue, seed: int | None) -> Iterator[tuple[Floats, Floats]]:
-    """Service times and waits: W_{n+1} = max(0, W_n + v_n - gap)."""
+def _independent_blocks(services: Services, random: np.random.Generator) -> Iterator[Floats]:
+    """Times of the same law with no dependence: each customer of a block has a chain of its own."""
+    order, weights = len(services.weights), np.array(services.weights[::-1])
+    warm = next(islice(_service_blocks(services, random), 1, None))
+    recent = warm[random.integers(0, BLOCK - order + 1, BLOCK) + np.arange(order)[:, None]]
+    steps = next((n for n in range(1, THINNING) if services.memory ** (n / order) < FORGOTTEN), THINNING)
+    while True:
+        for _ in range(steps):
+            following = (services.base + weights @ recent) * services.innovation.draw(random, BLOCK)
+            recent = np.vstack([recent[1:], following])
+        yield following
+
+
+def _customer_blocks(
+    queue: Queue, customers: int, seed: int | None, independent: bool
+) -> Iterator[Customers]:
+    """From the start of the warm-up, by W_{n+1} = max(0, W_n + v_n - gap). A seed fixes the arrivals."""
     random = np.random.default_rng(seed)
-    arrivals, wait = random.spawn(1)[0], 0.0
-    for times in _service_blocks(queue.services, random):
-        following = backlog(times - arrivals.exponential(1 / queue.arrival_rate, BLOCK), wait)
-        yield times, np.concatenate([[wait], following[:-1]])
+    (arrivals, apart), wait = random.spawn(2), 0.0
+    blocks = (
+        _independent_blocks(queue.services, apart) if independent else _service_blocks(queue.services, random)
+    )
+    for times in islice(blocks, math.ceil((warm_up(queue, customers) + customers) / BLOCK)):
+        gaps = arrivals.exponential(1 / queue.arrival_rate, BLOCK)
+        following = backlog(times - gaps, wait)
+        yield Customers(gaps, times, np.concatenate([[wait], following[:-1]]))
         wait = following[-1]
+
+
+def _with_lengths(blocks: Iterator[Customers]) -> Iterator[tuple[Customers, Ints]]:
+    """With the number in the system that each one finds."""
+    leaving = np.zeros(0)
+    for block in blocks:
+        following = np.cumsum(block.gaps)
+        arrivals = following - block.gaps
+        ahead = len(leaving) + np.arange(BLOCK)
+        leaving = np.concatenate([leaving, arrivals + block.waits + block.times])
+        found = ahead - np.searchsorted(leaving, arrivals, side="right")
+        yield block, np.where(block.waits > 0, np.maximum(found, 1), 0)
+        leaving = leaving[leaving > following[-1]] - following[-1]
+
+
+def _run(
+    queue: Queue, customers: int, seed: int | None, independent: bool
+) -> Iterator[tuple[Customers, Ints]]:
+    blocks = _with_lengths(_customer_blocks(queue, customers, seed, independent))
+    return islice(blocks, warm_up(queue, customers) // BLOCK, None)
+
+
+def trace(queue: Queue, customers: int, seed: int | None, independent: bool) -> tuple[Customers, Ints]:
+    """The customers after the warm-up, and the number in the system that each one finds."""
+    blocks, lengths = zip(*_run(queue, customers, seed, independent), strict=True)
+    parts = (np.concatenate(part)[:customers] for part in zip(*blocks, strict=True))
+    return Customers(*parts), np.concatenate(lengths)[:customers]
 
 
 def warm_up(queue: Queue, customers: int) -> int:
@@ -81,11 +140,24 @@ def warm_up(queue: Queue, customers: int) -> int:
     return BLOCK * math.ceil(min(10 * queue.settling, customers) / BLOCK)
 
 
-def simulate(queue: Queue, customers: int, seed: int | None) -> dict[str, Estimate]:
-    """Long-run means. Given a customer's sojourn T, the number left behind is Poisson of mean lambda T."""
+def simulate(
+    queue: Queue,
+    customers: int,
+    seed: int | None,
+    chances: Sequence[float] = (),
+    lengths: Sequence[int] = (),
+    independent: bool = False,
+) -> dict[Any, Estimate]:
+    """Long-run means by name, and quantiles and the cdf at `lengths` by (name, argument).
+
+    Given a customer's sojourn T, the number left behind is Poisson of mean lambda T. With `independent`,
+    the services lose their dependence, and the arrivals of a seed stay the same.
+    """
     rate, mean = queue.arrival_rate, queue.services.mean
-    batches, first = Batches(customers), warm_up(queue, customers) // BLOCK
-    for times, waits in islice(_customer_blocks(queue, seed), first, first + math.ceil(customers / BLOCK)):
+    batches, samples = Batches(customers), {"queue": Sample(customers), "wait": Sample(customers)}
+    for (_, times, waits), seen in _run(queue, customers, seed, independent):
+        samples["queue"].add(seen)
+        samples["wait"].add(waits)
         number, centred = rate * (waits + times), times - mean
         empty = np.exp(-np.minimum(number, 100.0))
         batches.add(
@@ -98,15 +170,19 @@ def simulate(queue: Queue, customers: int, seed: int | None) -> dict[str, Estima
                 "cov": number * centred,
                 "shortfall": (empty - (1 - queue.load)) * centred,
             }
+            | {f"within {length}": seen <= length for length in lengths}
         )
-    found = {
+    found: dict[Any, Estimate] = {
         name: batches.mean(name)
         for name in ("mean_service", "var_service", "p_empty", "EQ", "mean_wait", "cov")
     }
     found["mean_sojourn"] = Estimate(found["EQ"].value / rate, found["EQ"].error / rate)
-    if queue.services.first_order and math.isfinite(queue.services.variation):
+    if not independent and queue.services.first_order and math.isfinite(queue.services.variation):
         value, error = (part / (1 - queue.load) for part in batches.mean("shortfall"))
         found["EQ_identity"] = Estimate(
             queue.number(queue.extra_given(-value)), queue.shortfall_weight * error
         )
+    found |= {("queue_cdf", length): batches.mean(f"within {length}") for length in lengths}
+    for name, sample in samples.items() if chances else ():
+        found |= {(f"{name}_quantile", chance): value for chance, value in sample.quantiles(chances).items()}
     return found

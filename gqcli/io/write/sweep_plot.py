@@ -55,20 +55,24 @@ def _is_drawn(rows: pd.DataFrame) -> pd.Series:
 
 
 def _with_argument(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """The swept options. With none, the deadlines in the names cdf(T) serve as one."""
+    """The swept options. With none, the arguments in names such as cdf(T) serve as one."""
     swept = list(rows.columns[: list(rows.columns).index("quantity")])
     if swept:
         return rows, swept
-    deadline = rows["quantity"].str.extract(r"^cdf\((.+)\)$")[0].astype(float)
-    if deadline.count() < 3:  # cdf(0) is always there.
+    parts = rows["quantity"].str.extract(r"^(\w*cdf\w*)\((.+)\)$")
+    name, argument = parts[0], parts[1].astype(float)
+    if argument.nunique() < 3:  # cdf(0) is always there.
         raise UsageError("--plot draws a sweep: give an option several values, separated by commas.")
-    return rows.assign(deadline=deadline, quantity="cdf")[deadline.notna()], ["deadline"]
+    across = "length" if name.str.startswith("queue").any() else "deadline"
+    return rows.assign(**{across: argument}, quantity=name)[argument.notna()], [across]
 
 
 def _draw(axes: "Axes", rows: pd.DataFrame, across: str, order: list[str]) -> None:
     """Bounds are dashed. Simulated values have bars of two standard errors."""
     numeric = rows[across].dtype.kind in "fi"
-    logarithmic = _is_wide(rows["value"][rows["value"] != 0]) and not rows["quantity"].eq("cdf").any()
+    logarithmic = (
+        _is_wide(rows["value"][rows["value"] != 0]) and not rows["quantity"].str.contains("cdf").any()
+    )
     if logarithmic:
         rows = rows[rows["value"] > 0]
     for index, (name, marker) in enumerate(zip(order, cycle(MARKERS))):

@@ -22,13 +22,13 @@ from gqcli.jobs.models.sweep import Options, Quantity, sweep
 
 ROUGHEST = 0.05
 FALLBACK_CUSTOMERS = 4_000_000
+INDEPENDENT = "approximation: ignores the correlation"
 
 
 @dataclass(frozen=True)
 class Source:
-    """Typed `weights` a1 to ap, or the service `times` to fit them to."""
+    """The service `times` to fit; none if the model is typed."""
 
-    weights: tuple[float, ...] = ()
     times: Floats | None = None
     _fits: dict[int, Fit] = field(default_factory=dict)
 
@@ -40,10 +40,21 @@ class Source:
             self._fits[order] = fit(self.times, order)
         return self._fits[order]
 
-    def services(self, a0: float | None, order: int | None, innovation: str | None) -> Services:
+    def services(
+        self, a0: float | None, a1: float | str | None, order: int | None, innovation: str | None
+    ) -> Services:
+        """`a1` is one weight, or a1 to ap with commas between."""
         found = self.fitted(order)
         if found is None:
-            return Services(a0 or 0.0, self.weights, parse_innovation(innovation or "exponential"))
+            typed = tuple(map(float, str(a1 or 0).split(",")))
+            factor = parse_innovation(innovation or "exponential")
+            try:
+                return Services(a0 or 0.0, typed, factor)
+            except InputError as error:
+                advice = " To sweep a1 over these values, add --order 1." * (
+                    len(typed) > 1 and sum(typed) >= 1
+                )
+                raise InputError(f"{error}{advice}") from None
         law = parse_innovation(innovation) if innovation else empirical(found.residuals)
         base, *weights = found.coefficients.tolist()
         try:
@@ -152,7 +163,7 @@ def _bounds(queue: Queue) -> Iterator[Quantity]:
     least = max(queue.extra_lower, 0.0) if first_order else 0.0
     lower = "lower bound" if least else "lower bound, checked but not proved"
     upper = "upper bound" if first_order else "upper bound; for the value, simulate qarch"
-    yield Quantity("EQ_MG1", queue.number(0.0), "approximation: ignores the correlation")
+    yield Quantity("EQ_MG1", queue.number(0.0), INDEPENDENT)
     yield Quantity("EQ_lower", queue.number(least), lower)
     yield Quantity("EQ_upper_sharp", queue.number(queue.extra_sharp), upper)
     if first_order:
@@ -160,6 +171,8 @@ def _bounds(queue: Queue) -> Iterator[Quantity]:
         yield Quantity("EQ_upper_paper", queue.number(queue.extra_upper), "upper bound")
         yield Quantity("cov_lower", queue.covariance(queue.extra_lower), "lower bound")
         yield Quantity("cov_upper", queue.covariance(queue.extra_upper), "upper bound")
-    yield Quantity("wait_MG1", queue.wait(0.0), "approximation: ignores the correlation")
+    yield Quantity("wait_MG1", queue.wait(0.0), INDEPENDENT)
     yield Quantity("wait_lower", queue.wait(least), lower)
     yield Quantity("wait_upper", queue.wait(queue.extra_sharp), upper)
+    yield Quantity("sojourn_MG1", queue.wait(0.0) + queue.services.mean, INDEPENDENT)
+    yield Quantity("cov_MG1", queue.covariance(0.0), INDEPENDENT)

@@ -13,7 +13,7 @@ from gqcli.core.service.sizes import Size
 from gqcli.core.service.transform import busy_load, moment, response_time
 from gqcli.data.notes import Notes
 from gqcli.jobs.models.laws import parse_size
-from gqcli.jobs.models.sweep import Options, Quantity, sweep
+from gqcli.jobs.models.sweep import Options, Quantity, named, sweep
 
 NEGATIVE = 1e-3
 LINGERING = 0.1  # Of the mean service time. A longer memory correlates successive services.
@@ -29,10 +29,6 @@ class Questions:
     @property
     def times(self) -> list[float]:
         return list(dict.fromkeys([0.0, *self.deadlines]))
-
-
-def named(function: str, argument: float) -> str:
-    return f"{function}({argument:.15g})"
 
 
 def warn_if_negative(chance: float, notes: Notes) -> bool:

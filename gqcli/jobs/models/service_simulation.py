@@ -11,12 +11,13 @@ from gqcli.core.service.simulation import Workload
 from gqcli.core.service.transform import busy_load
 from gqcli.data.notes import Notes
 from gqcli.jobs.models.laws import parse_size
-from gqcli.jobs.models.runs import check_customers, count_samples, warn_if_short
-from gqcli.jobs.models.service import Questions, named, queue_rows, warn_if_infinite, warn_if_negative
-from gqcli.jobs.models.sweep import Options, Quantity, one_point, simulated, sweep
+from gqcli.jobs.models.runs import check_customers, count_samples, rare_caveat, warn_if_short
+from gqcli.jobs.models.service import Questions, queue_rows, warn_if_infinite, warn_if_negative
+from gqcli.jobs.models.sweep import Options, Quantity, named, one_point, simulated, sweep
 
 DEFAULT_CUSTOMERS = 100_000
 DEFAULT_SWITCHES = 3_000_000
+ONE_SIDED = "all jobs fell on one side"
 
 
 def _workload(server: Server, size: str, state: int | None, arrival_rate: float | None) -> Workload:
@@ -63,14 +64,11 @@ def simulate_rows(
         for order, value in found.moments.items():
             yield simulated(f"moment_{order}", value, _tail_caveat(order, tail, notes) or whose)
         for time, value in found.cdf.items():
-            yield simulated(named("cdf", time), value, whose if value.error else "all jobs fell on one side")
+            yield simulated(named("cdf", time), value, whose if value.error else ONE_SIDED)
         for chance, value in found.quantiles.items():
-            rare = count * min(chance, 1 - chance) < 100
-            yield simulated(
-                named("quantile", chance), value, "few jobs beyond it: error bar misleads" if rare else whose
-            )
+            yield simulated(named("quantile", chance), value, rare_caveat(count, chance) or whose)
         if arrival_rate is not None:
-            yield from _response(workload, arrival_rate, count, found, notes)
+            yield from _response(workload, arrival_rate, count, found, questions, notes)
 
     return sweep(options, answer, notes)
 
@@ -87,7 +85,7 @@ def _tail_caveat(order: int, tail_index: float, notes: Notes) -> str:
 
 
 def _response(
-    workload: Workload, arrival_rate: float, count: int, found: Estimates, notes: Notes
+    workload: Workload, arrival_rate: float, count: int, found: Estimates, questions: Questions, notes: Notes
 ) -> Iterator[Quantity]:
     server, size = workload.server, workload.size
     load = busy_load(server, size, arrival_rate)
@@ -95,4 +93,11 @@ def _response(
     short = "run too short" if warn_if_short(count, settling, notes) else ""
     caveat = _tail_caveat(2, size.tail_index, notes) or short or "the state carries over"
     yield simulated("response_persistent", found.response, caveat)
+    # The waits have one power less than the sizes, and without a mean they come in a few huge runs.
+    doubt = short or "heavy tail: error bar misleads" * (size.tail_index <= 2)
+    for time in dict.fromkeys(questions.deadlines):
+        value = found.response_cdf[time]
+        yield simulated(named("response_cdf", time), value, doubt if value.error else ONE_SIDED)
+    for chance, value in found.response_quantiles.items():
+        yield simulated(named("response_quantile", chance), value, doubt or rare_caveat(count, chance))
     yield from queue_rows(server, size, arrival_rate)

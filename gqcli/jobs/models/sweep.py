@@ -28,6 +28,10 @@ class Quantity(NamedTuple):
     error: float = math.nan
 
 
+def named(function: str, argument: float) -> str:
+    return f"{function}({argument:.15g})"
+
+
 def simulated(name: str, estimate: Estimate, caveat: str = "") -> Quantity:
     return Quantity(name, estimate.value, f"simulated; {caveat}" if caveat else "simulated", estimate.error)
 
@@ -67,11 +71,11 @@ def constants_first(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([rows.loc[constant, COLUMNS].drop_duplicates(), rows[~constant]])[rows.columns]
 
 
-def one_point(options: Options) -> dict[str, Any]:
-    """The only value of each option, for --samples."""
+def one_point(options: Options, mode: str = "--samples") -> dict[str, Any]:
+    """The only value of each option, for a `mode` that draws from one model."""
     for name, values in options.items():
         if len(set(values)) > 1:
-            raise UsageError(f"--samples draws from one model: give --{name.replace('_', '-')} one value.")
+            raise UsageError(f"{mode} draws from one model: give --{name.replace('_', '-')} one value.")
     return {name: values[0] if values else None for name, values in options.items()}
 
 
