@@ -48,8 +48,8 @@ def fit(frame: Source, **keywords: Any) -> pd.DataFrame:
 def backtest(frame: Source, horizon: int | str = 30, **keywords: Any) -> pd.DataFrame:
     """The rows of `gqcli backtest`: each method's scores on each series, and then on all."""
     request, notes = from_keywords(BacktestRequest, horizon=horizon, **keywords), Notes()
-    job = BacktestJob.plan(request, notes)
-    return _finish(job.run(_sources(frame), Workers.of(request.workers), notes), notes)
+    result = BacktestJob.plan(request, notes).run(_sources(frame), Workers.of(request.workers), notes)
+    return _finish(result.bands if request.bands else result.scores, notes)
 
 
 def _sources(frame: Source | None) -> list[Source]:

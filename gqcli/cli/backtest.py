@@ -15,7 +15,7 @@ def backtest(*, files: Files = None, request: BacktestRequest, output: OutputOpt
 
     local, mle, a random walk and a seasonal walk each forecast from earlier times, seeing nothing
     later. skill is the pinball loss over the random walk's: under 1 is better. coverage_90 is the
-    share of levels that fell in the 90% interval.
+    share of levels that fell in the 90% interval. --bands shows whether the chances came true.
 
     Example:
       gqcli backtest stock.csv --horizon 14
@@ -29,8 +29,9 @@ def backtest(*, files: Files = None, request: BacktestRequest, output: OutputOpt
     inputs = sources(files)
     output.check(inputs)
     with progress_line(output.quiet) as progress:
-        rows = job.run(inputs, Workers.of(request.workers, progress), notes)
-    output.write(rows, notes)
+        result = job.run(inputs, Workers.of(request.workers, progress), notes)
+    output.write(result.bands if request.bands else result.scores, notes)
     if output.shows_table or (sys.stderr.isatty() and not output.quiet):
-        show(sys.stdout if output.shows_table else sys.stderr, f"\n{verdict(rows)}\n")
+        words = verdict(result.scores, result.bands, list_bands=not request.bands)
+        show(sys.stdout if output.shows_table else sys.stderr, f"\n{words}\n")
     output.leave(notes)

@@ -14,6 +14,7 @@ from gqcli.data.notes import Notes
 from gqcli.data.order import rows_order
 from gqcli.data.panel import Panel
 from gqcli.errors import UsageError
+from gqcli.forecasting.backtest.bands import band_columns, tally
 from gqcli.forecasting.backtest.baselines import random_walk, seasonal_walk
 from gqcli.forecasting.backtest.origins import FEWEST_LEVELS, Origins, spread_origins
 from gqcli.forecasting.backtest.scores import (
@@ -39,6 +40,23 @@ STACKED_CELLS = 1_000_000
 SEASONAL = "seasonal_walk"
 ALL = "all"
 
+Tallies = dict[tuple[str, str], Floats]
+"""For each method and the name of a chance, the tally of its bands."""
+
+
+@dataclass(frozen=True)
+class Tested:
+    """What a block of series comes to."""
+
+    rows: Rows
+    tallies: list[Tallies]
+
+
+@dataclass(frozen=True)
+class Backtest:
+    scores: pd.DataFrame
+    bands: pd.DataFrame
+
 
 @dataclass(frozen=True)
 class BacktestJob:
@@ -53,7 +71,7 @@ class BacktestJob:
         options = request.options
         settings = request.fit.settings(request.drift)
         choice = Choice(options.method, settings, seasons=options.seasons, supply=options.supply)
-        layout = request.history.layout(options.capacity)
+        layout = request.history.layout(options.capacity, request.threshold)
         feed = Feed(layout, request.dialect.dialect(), parse_horizon(options.horizon), request.origins)
         if feed.repeats < 1:
             raise UsageError(f"--origins {feed.repeats}: give 1 or more.")
@@ -70,10 +88,11 @@ class BacktestJob:
             methods["mle"] = MleMethod(choice.settings)
         return cls(feed, methods, Questions(options.chances or PINBALL_CHANCES).chances, choice.seasons)
 
-    def run(self, sources: Sequence[Any], workers: Workers, notes: Notes) -> pd.DataFrame:
+    def run(self, sources: Sequence[Any], workers: Workers, notes: Notes) -> Backtest:
         if not sources:
             raise UsageError("no history to test on. Name a FILE.")
-        blocks = run_job(self, sources, workers, notes)
+        tested = run_job(self, sources, workers, notes)
+        blocks = [block.rows for block in tested]
         ids = np.concatenate([block.ids for block in blocks])
         order, name = rows_order(ids), ALL
         while name in ids:
@@ -82,7 +101,8 @@ class BacktestJob:
         scores = {column: np.concatenate([block.columns[column] for block in blocks]) for column in numbers}
         overall = overall_scores({key: values.reshape(len(ids), -1)[order] for key, values in scores.items()})
         rows = to_frame([*blocks, self._rows(np.array([name], object), overall)], np.append(order, len(ids)))
-        return rows.astype({"origins": np.int64})
+        bands = _bands([tallies for block in tested for tallies in block.tallies])
+        return Backtest(rows.astype({"origins": np.int64}), bands)
 
     def blocks(self, sources: Sequence[Any], notes: Notes) -> Iterator[Panel]:
         return self.feed.blocks(sources, LocalMethod(self.seasons), notes)
@@ -90,7 +110,7 @@ class BacktestJob:
     def only(self, block: Panel) -> "BacktestJob":
         return self
 
-    def __call__(self, block: Panel, notes: Notes) -> Rows | None:
+    def __call__(self, block: Panel, notes: Notes) -> Tested | None:
         horizon, block = self.feed.steps(block), under_capacity(block, notes)
         origins = spread_origins(block, horizon, self.feed.repeats)
         tested = np.isin(np.arange(len(block)), origins.rows)
@@ -101,19 +121,27 @@ class BacktestJob:
             return None
         size = max(1, STACKED_CELLS // block.level.shape[1])
         stacks = [origins.select(slice(first, first + size)) for first in range(0, len(origins), size)]
-        scored = [self._score(block, stack, horizon, notes) for stack in stacks]
+        scored, tallies = zip(*(self._score(block, stack, horizon, notes) for stack in stacks), strict=True)
         scores = {name: np.concatenate([stack[name] for stack in scored]) for name in scored[0]}
         columns = series_scores(scores, origins.rows, len(block))
-        return self._rows(block.ids[tested], {name: values[tested] for name, values in columns.items()})
+        rows = self._rows(block.ids[tested], {name: values[tested] for name, values in columns.items()})
+        return Tested(rows, list(tallies))
 
-    def _score(self, block: Panel, origins: Origins, horizon: int, notes: Notes) -> dict[str, Floats]:
-        """Each method's (origins x SCORES)."""
+    def _score(
+        self, block: Panel, origins: Origins, horizon: int, notes: Notes
+    ) -> tuple[dict[str, Floats], Tallies]:
+        """Each method's (origins x SCORES), and the tallies of its chances."""
         past, future = origins.past(block), origins.future(block, horizon)
         if past.capacity is not None:
             past = replace(past, level=np.minimum(past.level, past.capacity[:, None]))
-        scores = {}
+        lines = {"p_empty": np.zeros(len(past))}
+        if past.threshold is not None:
+            lines["p_reach"] = past.threshold
+        scores, tallies = {}, {}
         for name, method in self.methods.items():
-            scores[name], reasons = _method_scores(method, past, future, self.chances)
+            scores[name], final, reasons = _method_scores(method, past, future, self.chances)
+            for chance, line in lines.items():
+                tallies[name, chance] = tally(final[chance], past.start, future, line)
             for reason in list(reasons.failures.values())[:1]:
                 if name == "mle":  # Its process often ends before the horizon, as `origins` shows.
                     notes.detail(f"mle gave no forecast at some origins: {reason}")
@@ -124,7 +152,8 @@ class BacktestJob:
             BASELINE: random_walk(past, horizon),
             SEASONAL: seasonal_walk(past, horizon, round(min(periods, default=1))),
         }
-        return scores | {name: origin_scores(walk, future, self.chances) for name, walk in walks.items()}
+        scores |= {name: origin_scores(walk, future, self.chances) for name, walk in walks.items()}
+        return scores, tallies
 
     def _rows(self, ids: Any, columns: Mapping[str, Floats]) -> Rows:
         names = np.array([*self.methods, BASELINE, SEASONAL], object)
@@ -134,17 +163,36 @@ class BacktestJob:
         )
 
 
-def _method_scores(method: Method, past: Panel, future: Floats, chances: Floats) -> tuple[Floats, Notes]:
-    """NaN at an origin where the method gives no forecast; the notes say why."""
+def _bands(tallies: list[Tallies]) -> pd.DataFrame:
+    """The bands of all series together, since one series has too few cases."""
+    frames = [
+        pd.DataFrame(
+            {"method": key[0], "chance": key[1]}
+            | band_columns(np.sum([part[key] for part in tallies], axis=0))
+        )
+        for key in tallies[0]
+    ]
+    return pd.concat(frames, ignore_index=True)
+
+
+def _method_scores(
+    method: Method, past: Panel, future: Floats, chances: Floats
+) -> tuple[Floats, dict[str, Floats], Notes]:
+    """Also the chances at the last step. NaN where the method gives no forecast; the notes say why."""
     scores = np.full((len(past), len(SCORES)), np.nan)
+    final = {name: np.full(len(past), np.nan) for name in ("p_empty", "p_reach")}
     places = {key: at for at, key in enumerate(_keys(past))}
 
     def score(panel: Panel, notes: Notes) -> None:
         for part, outlook in method.outlooks(panel, future.shape[1], notes):
             at = [places[key] for key in _keys(part)]
             scores[at] = origin_scores(outlook, future[at], chances)
+            final["p_empty"][at] = outlook.p_empty()[:, -1]
+            if part.threshold is not None:
+                reached = method.threshold_is_floor & (part.start <= part.threshold)
+                final["p_reach"][at] = np.where(reached, np.nan, outlook.p_reach(part.threshold)[:, -1])
 
-    return scores, guarded(score, past).notes
+    return scores, final, guarded(score, past).notes
 
 
 def _keys(past: Panel) -> Iterator[tuple[str, Any]]:

@@ -71,6 +71,8 @@ class ForecastRequest:
 @dataclass(frozen=True, kw_only=True)
 class BacktestRequest:
     origins: Annotated[int, Option("Past times to forecast from, in each series.", "N")] = 20
+    bands: Annotated[bool, Option("In place of the scores: each band of chances, and what happened.")] = False
+    threshold: Annotated[str | None, Option("A number or a column. Adds bands of p_reach.", "X")] = None
     options: ForecastOptions
     workers: WorkerOptions
     history: DemandHistoryOptions

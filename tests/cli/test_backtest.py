@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import gqcli
-from benchmarks.stores import long_table
+from benchmarks.stores import long_table, refilled, touching_zero
 
 METHODS = ["local", "mle", "random_walk", "seasonal_walk"]
 
@@ -51,6 +51,35 @@ def test_a_constant_is_a_tie(run):
 def test_a_terminal_gets_a_verdict(run):
     out = run("backtest", "--horizon", 5, stdin=weekly(1).to_csv(index=False), terminal=True).out
     assert "local beats a random walk" in out
+    assert "p_empty has too few cases to judge" in out
+
+
+def test_bands_are_those_of_forecasts_from_cut_files():
+    level = touching_zero(12, 100)
+    line, cases = 40, {"p_empty": [], "p_reach": []}
+    for cut in (55, 75, 95):
+        rows = gqcli.forecast(long_table(level[:, :cut]), 5, threshold=line).groupby("series").last()
+        now, later = level[:, cut - 1], level[:, cut : cut + 5]
+        reached = np.where(now > line, later.min(axis=1) <= line, later.max(axis=1) >= line)
+        cases["p_empty"] += list(zip(rows["p_empty"][now > 0], later[now > 0].min(axis=1) == 0, strict=True))
+        cases["p_reach"] += list(zip(rows["p_reach"][now != line], reached[now != line], strict=True))
+    bands = gqcli.backtest(long_table(level), 5, origins=3, method="local", threshold=line, bands=True)
+    assert " ".join(bands) == "method chance above up_to cases forecast happened"
+    assert len(bands) == 12
+    for band in bands.itertuples():
+        inside = [case for case in cases[band.chance] if (band.above or -1) < case[0] <= band.up_to]
+        assert band.cases == len(inside)
+        means = np.mean(inside, axis=0) if inside else [np.nan, np.nan]
+        np.testing.assert_allclose([band.forecast, band.happened], means)
+
+
+def test_a_terminal_is_told_when_the_chances_were_too_high(run):
+    history = long_table(refilled(12, 200).level).to_csv(index=False)
+    out = run(
+        "backtest", "--horizon", 40, "--method", "local", "--supply", "none", stdin=history, terminal=True
+    ).out
+    assert "local's p_empty was too high for chances of 0.6 to 1" in out
+    assert "cases  forecast  happened" in out
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,7 @@ MODES = {
     "forecast --steady": f"forecast --alpha 2 --drift -1 {WALLS} --steady",
     "forecast --steady --grid": "forecast --alpha 2 --drift -1 --steady --grid 1",
     "backtest": f"backtest {STOCK} --origins 2",
+    "backtest --bands": f"backtest {STOCK} --origins 2 --bands",
     "fit": f"fit {RESERVOIR}",
     "fit --window": f"fit {RESERVOIR} --window 90",
     "fit --reflected": f"fit {RESERVOIR} --reflected",

@@ -10,10 +10,16 @@ EVEN = 0.03
 """Skills that differ by less than this are called even."""
 HONEST_COVERAGE = (0.85, 0.95)
 FEW_ORIGINS = 10
+ENOUGH_CASES = 50
+"""A band with fewer is shown but not judged."""
+NEAR, ERRORS = 0.07, 2.0
+"""A band is off when it misses by more than this, and by more than so many standard errors."""
+LOW, TOO_OFTEN, FEWEST_EVENTS = 0.05, 2.0, 5
+"""Chances up to LOW raise no alert, so they are also off when the thing came this many times too often."""
 
 
-def verdict(rows: pd.DataFrame) -> str:
-    """A paragraph for each method. The last rows are those for all series."""
+def verdict(rows: pd.DataFrame, bands: pd.DataFrame, list_bands: bool) -> str:
+    """A paragraph for each method, then the first method's chances. The last rows are for all series."""
     methods = rows["method"].nunique()
     overall = {row["method"]: row for row in rows.tail(methods).to_dict("records")}
     origins = overall[BASELINES[0]]["origins"]
@@ -28,7 +34,41 @@ def verdict(rows: pd.DataFrame) -> str:
     paragraphs.append(f"Best of those that answered at every origin: {best}.")
     if origins < FEW_ORIGINS:
         paragraphs.append(f"This rests on few origins ({origins}), so much of it may be luck.")
-    return "\n".join(textwrap.fill(paragraph, 79) for paragraph in paragraphs)
+    lines = [textwrap.fill(paragraph, 79) for paragraph in paragraphs]
+    first = bands[(bands["method"] == bands["method"].iloc[0]) & (bands["cases"] > 0)]
+    for _, own in first.groupby("chance", sort=False):
+        lines += ["", textwrap.fill(_judge_bands(own), 79), *(_band_lines(own) if list_bands else [])]
+    return "\n".join(lines)
+
+
+def _judge_bands(bands: pd.DataFrame) -> str:
+    name = f"{bands['method'].iloc[0]}'s {bands['chance'].iloc[0]}"
+    judged = bands[bands["cases"] >= ENOUGH_CASES]
+    if judged.empty:
+        return f"{name} has too few cases to judge: a band takes {ENOUGH_CASES}. Raise --origins."
+    forecast, cases = judged["forecast"], judged["cases"]
+    miss = judged["happened"] - forecast
+    off = miss.abs() > (ERRORS * (forecast * (1 - forecast) / cases) ** 0.5).clip(lower=NEAR)
+    off |= (forecast <= LOW) & (miss > (TOO_OFTEN - 1) * forecast) & (miss * cases >= FEWEST_EVENTS)
+    if not off.any():
+        return f"{name} was about right in each band of {ENOUGH_CASES} cases or more."
+    faults = [
+        f"too {way} for chances of {', '.join(map(_span, judged[rows].to_dict('records')))}"
+        for way, rows in (("low", off & (miss > 0)), ("high", off & (miss < 0)))
+        if rows.any()
+    ]
+    return f"{name} was {', and '.join(faults)}."
+
+
+def _band_lines(bands: pd.DataFrame) -> list[str]:
+    return [f"  {'chance':<12}{'cases':>9}{'forecast':>10}{'happened':>10}"] + [
+        f"  {_span(band):<12}{band['cases']:>9,}{band['forecast']:>10.3f}{band['happened']:>10.3f}"
+        for band in bands.to_dict("records")
+    ]
+
+
+def _span(band: dict[Any, Any]) -> str:
+    return f"{band['above']:g} to {band['up_to']:g}"
 
 
 def _judge(row: dict[Any, Any], origins: int, skills: pd.Series) -> str:
