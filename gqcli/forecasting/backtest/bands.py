@@ -15,7 +15,7 @@ def tally(chance: Floats, start: Floats, future: Floats, line: Floats) -> Floats
     no chance.
     """
     side = np.sign(start - line)
-    happened = ((future - line[:, None]) * side[:, None] <= 0).any(axis=1)
+    happened = np.count_nonzero((future - line[:, None]) * side[:, None] <= 0, axis=1) > 0
     case = (np.abs(side) == 1) & np.isfinite(chance)
     band = np.searchsorted(EDGES[1:-1], chance[case])
     weights = None, chance[case], happened[case]
