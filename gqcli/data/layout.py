@@ -46,5 +46,7 @@ class Layout:
     receipts: tuple[str, ...] = ()
     """Like `issues`, each is COL=VALUE,VALUE."""
     max_age: str | None = None
+    cumulative: tuple[str, ...] = ()
+    """Those of the covariates that are running totals."""
     paths_net: bool = False
     """Whether the paths of `simulate queue` give their own net input, if no option says what it is."""

@@ -21,7 +21,8 @@ MOST_COMPONENTS = 50
 NET = "net"
 """The name of the first component."""
 COMPONENT_ROLES = ("inflow", "outflow", "covariate")
-ROLES = ("time", "level", "series", "net", *COMPONENT_ROLES)
+MOVEMENT_ROLES = ("movement", "issues", "receipts")
+ROLES = ("time", "level", "series", "net", *COMPONENT_ROLES, "cumulative", *MOVEMENT_ROLES)
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,9 @@ class Model:
 
     def layout(self, given: Layout) -> Layout:
         """The columns `given`, with the model's in place of those left out."""
-        filled = replace(given, **{role: getattr(given, role) or getattr(self.roles, role) for role in ROLES})
+        has_levels = bool(given.level or given.demand) and not given.movement
+        roles = [role for role in ROLES if not (has_levels and role in MOVEMENT_ROLES)]
+        filled = replace(given, **{role: getattr(given, role) or getattr(self.roles, role) for role in roles})
         for role in COMPONENT_ROLES:
             names, saved = getattr(filled, role), getattr(self.roles, role)
             if len(names) != len(saved):

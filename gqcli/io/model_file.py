@@ -23,7 +23,7 @@ from gqcli.io.write.atomic import replacing
 from gqcli.limits import GRID_STEPS
 
 FORMAT = "gqcli-model"
-VERSION = 1
+VERSION = 2
 LARGEST_FILE = 2**29
 STREAM = "-"
 """In place of a path: stdout or stdin."""
@@ -31,6 +31,9 @@ STREAM = "-"
 _BEFORE_JSON = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"
 """White space and byte-order marks, in UTF-8 or UTF-16."""
 _KEYS = ("format", "format_version", "columns", "window", "series")
+_SINGLE = ("time", "net", "movement")
+"""The roles of one column at most."""
+_ADDED_IN_2: dict[str, Any] = {"cumulative": [], "movement": None, "issues": [], "receipts": []}
 _STATE = ("last_time", "level", "net", "history", "from_flows", "seen")
 _SERIES_KEYS = ("id", "step", "alpha", "beta", "drift", "span", *_STATE)
 
@@ -38,6 +41,7 @@ _SERIES_KEYS = ("id", "step", "alpha", "beta", "drift", "span", *_STATE)
 def write_model(model: Model, path: Path) -> None:
     """Write the model, a series to a line. An earlier file stays whole until this one is."""
     columns = {role: getattr(model.roles, role) for role in ROLES}
+    columns |= {role: list(dict.fromkeys(names)) for role, names in columns.items() if role not in _SINGLE}
     head = {"format": FORMAT, "format_version": VERSION, "columns": columns, "window": model.window}
     lines = ",\n".join(json.dumps(entry, allow_nan=False) for entry in _entries(model.fits))
     text = f'{json.dumps(head)[:-1]}, "series": [\n{lines}\n]}}\n'.encode()
@@ -89,10 +93,17 @@ def _checked(path: str, text: bytes) -> Model:
             "Upgrade gqcli, or fit again."
         )
     try:
-        _require(type(version) is int and version == VERSION, '"format_version" is not a known version')
-        return _model(saved)
+        _require(type(version) is int and version >= 1, '"format_version" is not a known version')
+        return _model(_from_version_1(saved) if version == 1 else saved)
     except InputError as fault:
         raise _damaged(path, str(fault)) from None
+
+
+def _from_version_1(saved: dict[str, Any]) -> dict[str, Any]:
+    """It knew no running totals and no movements."""
+    _require_keys(saved, _KEYS, "the model")
+    _require_keys(saved["columns"], tuple(role for role in ROLES if role not in _ADDED_IN_2), '"columns"')
+    return saved | {"columns": saved["columns"] | _ADDED_IN_2}
 
 
 def _entries(fits: Fits) -> list[dict[str, Any]]:
@@ -193,13 +204,14 @@ def _roles(columns: Any) -> Layout:
     _require_keys(columns, ROLES, '"columns"')
     roles: dict[str, Any] = {}
     for role, names in columns.items():
-        if role in ("time", "net"):
+        if role in _SINGLE:
             _require(names is None or _is_text(names), f'the column "{role}" is not a name')
             roles[role] = names
         else:
             listed = isinstance(names, list) and all(map(_is_text, names)) and len(set(names)) == len(names)
             _require(listed, f'the columns "{role}" are not a list of distinct names')
             roles[role] = tuple(names)
+    _require(set(roles["cumulative"]) <= set(roles["covariate"]), 'a "cumulative" column is no covariate')
     return Layout(**roles)
 
 

@@ -24,6 +24,7 @@ from gqcli.io.write.notes import nothing_left
 from gqcli.jobs.feed import Feed, under_capacity
 from gqcli.jobs.frames import to_frame
 from gqcli.jobs.methods import LocalMethod, Method
+from gqcli.jobs.process_methods import ModelMethod
 from gqcli.jobs.rows import Column, Labels, Rows, time_column
 
 PIECES = 500_000_000
@@ -126,9 +127,10 @@ class Simulation:
         times = time_column(series.clock, series.last, np.arange(float(rows)))
         columns: dict[str, Column] = {"time": Labels(np.tile(times.codes, self.paths), times.values)}
         columns |= {name: drawn.pop(name).T.ravel() for name in names}
+        roles = self.method.model.roles if isinstance(self.method, ModelMethod) else self.feed.layout
         for name, totals in zip(plan.others, drawn["others"].T, strict=True):
             # As a history has them, so that the same options read them back.
-            values = np.diff(totals, prepend=0.0)
+            values = totals if name in roles.cumulative else np.diff(totals, prepend=0.0)
             while name in (*columns, "series"):
                 name += "_"
             columns[name] = values.ravel()

@@ -46,6 +46,9 @@ class HistoryOptions:
     covariate: Annotated[
         list[str] | None, column("A value that the net input may depend on. Repeatable.")
     ] = None
+    cumulative: Annotated[
+        list[str] | None, column("A covariate that is a running total already. Repeatable.")
+    ] = None
     step: Annotated[
         str | None, column("15min, 1h, 1d, 1bd, 1w, 1mo or a number. Default: the rows' spacing.", "STEP")
     ] = None
@@ -70,6 +73,7 @@ class HistoryOptions:
             name: tuple(value) if isinstance(value, list) else getattr(value, "value", value)
             for name, value in given.items()
         }
+        values["covariate"] = tuple(dict.fromkeys([*(self.covariate or ()), *(self.cumulative or ())]))
         return Layout(**values, capacity=capacity, threshold=threshold)
 
 

@@ -266,3 +266,34 @@ def test_a_bad_estimator_is_explained(run, words, said):
     result = run("fit", *WALK, *words.split(), stdin=text(walk()[1]))
     assert (result.code, result.out) == (2, "")
     assert said in result.err
+
+
+@pytest.mark.parametrize("kept", [slice(None), np.r_[0:7, 10:30, 31:61]], ids=["whole", "gaps"])
+def test_a_cumulative_covariate_is_not_summed_again(run, kept):
+    history = walk()[1].assign(t=range(61), a=lambda frame: 100 + frame.a.cumsum()).iloc[kept]
+    rows = run("fit", "--time", "t", "--net", "z", "--cumulative", "a", stdin=text(history)).rows
+    alone = run("fit", "--time", "t", "--net", "a", stdin=text(history)).rows
+    assert rows.alpha[1] == pytest.approx(alone.alpha[0])
+
+
+def test_a_model_remembers_a_cumulative_covariate_and_its_paths_keep_it_so(run, tmp_path):
+    history, saved = store(), tmp_path / "m.json"
+    totals = text(history.assign(rain=history.rain.cumsum()))
+    run("fit", "--cumulative", "rain", "--window", 40, "--save", saved, stdin=totals)
+    plain = run("forecast", "--method", "mle", "--covariate", "rain", "--window", 40, stdin=text(history))
+    np.testing.assert_allclose(
+        run("forecast", "--model", saved, stdin=totals).rows["q0.05"], plain.rows["q0.05"]
+    )
+    paths = run("simulate", "queue", "--model", saved, "--paths", 200, "--seed", 1).rows
+    assert paths.groupby("time").rain.mean().iloc[-1] == pytest.approx(30, rel=0.1)
+
+
+def test_a_model_remembers_how_movements_were_read(run, tmp_path):
+    rows = store(60).assign(qty=lambda frame: frame.level.diff().fillna(frame.level))
+    words, history = ("--movement", "qty", "--window", 10), text(rows[["date", "qty"]])
+    run("fit", *words, "--save", tmp_path / "m.json", stdin=history)
+    model = ("forecast", "--model", tmp_path / "m.json", "--horizon", 3)
+    fitted = run("forecast", "--method", "mle", *words, "--horizon", 3, stdin=history).rows
+    np.testing.assert_allclose(run(*model, stdin=history).rows["mean"], fitted["mean"])
+    levels = run(*model, "--level", "level", stdin=text(rows[["date", "level"]]))
+    np.testing.assert_allclose(levels.rows["mean"], fitted["mean"])

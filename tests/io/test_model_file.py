@@ -28,8 +28,16 @@ def test_every_version_has_a_model():
 
 
 def test_writing_loses_nothing(tmp_path):
+    path = FOLDER / "version2_cumulative.json"
+    write_model(read_model(path), tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_bytes()) == json.loads(path.read_bytes())
+
+
+def test_version_1_is_migrated_whole(tmp_path):
     write_model(read_model(FOLDER / "version1_window.json"), tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_bytes()) == json.loads(TEXT)
+    old, added = json.loads(TEXT), {"cumulative": [], "movement": None, "issues": [], "receipts": []}
+    expected = old | {"format_version": 2, "columns": old["columns"] | added}
+    assert json.loads((tmp_path / "again.json").read_bytes()) == expected
 
 
 def changed(place, value):
@@ -51,6 +59,7 @@ FAULTS = {
     "Upgrade gqcli": changed(["format_version"], VERSION + 1),
     "not a known version": changed(["format_version"], "1"),
     "unknown key": changed(["extra"], 1),
+    'has no "cumulative"': changed(["format_version"], 2),
     "not a list of series": changed(["series"], []),
     "not distinct text": changed(["series", 0, "id"], "south"),
     "does not have the shape": changed(["series", 0, "alpha"], [[1.0]]),

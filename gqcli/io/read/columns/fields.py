@@ -63,7 +63,7 @@ def _check_kind(layout: Layout) -> None:
         raise UsageError(f"--{option} sorts movements. Name the column of their amounts with --movement.")
     if subject == "level":
         return
-    rivals = {"net": layout.net, "outflow": layout.outflow}
+    rivals = {"net": layout.net, "outflow": layout.outflow, "cumulative": layout.cumulative}
     rivals |= {"movement": layout.movement} if layout.demand else {"inflow": layout.inflow}
     for option in filter(rivals.get, rivals):
         raise UsageError(f"--{subject} and --{option} cannot be used together. Leave one out.")

@@ -44,6 +44,8 @@ class Collected:
     subject: str
     """What the history is of: level, demand or movement."""
     fields: list[Field]
+    cumulative: tuple[str, ...] = ()
+    """The covariates that are running totals."""
     labels: Labels = field(default_factory=Labels)
     store: RowStore = field(default_factory=RowStore)
     codes: dict[Key, int] = field(default_factory=dict)
@@ -74,7 +76,7 @@ class Collected:
 
 def collect(tables: Iterable[Table], layout: Layout, dialect: Dialect, notes: Notes) -> Collected:
     lines = Lines()
-    found = Collected(lines, TimeTexts(lines), subject_of(layout), fields_of(layout))
+    found = Collected(lines, TimeTexts(lines), subject_of(layout), fields_of(layout), layout.cumulative)
     for given in tables:
         if not given.sample:
             notes.warn(f"{given.name} has no rows.")

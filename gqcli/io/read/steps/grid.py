@@ -76,6 +76,17 @@ class Grid:
         counts = np.bincount(self.columns, minlength=len(self.rows))
         return np.where(counts > 1, self.sums(values) / np.maximum(counts, 1), self.levels(values))
 
+    def rates(self, values: Floats) -> Floats:
+        """Covariates that are running totals: the rise per step, spread evenly over any gap."""
+        totals = self.levels(values)
+        times = np.arange(totals.shape[1]) if self.times is None else self.times
+        rates = np.full_like(totals, np.nan)
+        for row, own in zip(rates, totals, strict=True):
+            if len(known := np.flatnonzero(np.isfinite(own))) > 1:
+                paces = np.diff(own[known]) / np.diff(times[known])
+                row[known[0] + 1 : known[-1] + 1] = np.repeat(paces, np.diff(known))
+        return rates
+
 
 def place(times: Times, clock: Clock, origin: Times, placing: Placing, on_grid: bool) -> Grid:
     """`origin` is any time on a step. The last row always gives the last level."""

@@ -96,10 +96,12 @@ def _panel(pieces: list[tuple[Cohort, Grid]], ids: list[str], found: Collected) 
         return joined
 
     def named(option: str) -> dict[str, Floats]:
-        onto_grid = _ONTO_GRID[option]
+        totals = dict.fromkeys(found.cumulative if option == "covariate" else (), Grid.rates)
         wanted = {title: at for at, (kind, title) in enumerate(found.fields, 1) if kind == option}
         return {
-            title: padded(onto_grid(grid, cohort.values[at]) for cohort, grid in pieces)
+            title: padded(
+                totals.get(title, _ONTO_GRID[option])(grid, cohort.values[at]) for cohort, grid in pieces
+            )
             for title, at in wanted.items()
         }
 
