@@ -20,7 +20,7 @@ from tests.manual.reference import anchor, reference
 
 STALE = "is stale. Rewrite it with: GQCLI_RECORD=1 pytest tests/test_docs.py"
 RUN = ("sh", "console", "python", "cron")
-SHOWN = ("bash", "csv", "json", "text")
+SHOWN = ("bash", "csv", "json", "text", "yaml")
 SHELL_SYNTAX = re.compile(r"[|&;<>$*`#]")
 
 

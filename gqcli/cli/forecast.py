@@ -10,8 +10,9 @@ from gqcli.cli.messages import say, show
 from gqcli.cli.piped_model import history_and_model
 from gqcli.cli.progress import progress_line
 from gqcli.cli.reading import Files
-from gqcli.cli.writing import OutputOptions, refuse_overwriting
+from gqcli.cli.writing import OutputOptions, ReportOptions, refuse_overwriting
 from gqcli.data.notes import Notes
+from gqcli.data.report import Report
 from gqcli.errors import UsageError
 from gqcli.io.write.figure import check_plot
 from gqcli.io.write.text import some
@@ -20,6 +21,9 @@ from gqcli.options.option import Option
 
 if TYPE_CHECKING:
     from gqcli.jobs.forecast import Forecast
+
+FANS = 6
+"""The most series that --plot and --chart draw."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class ShowOptions:
 
 
 def forecast(
-    *, files: Files = None, request: ForecastRequest, shown: ShowOptions, output: OutputOptions
+    *, files: Files = None, request: ForecastRequest, shown: ShowOptions, output: ReportOptions
 ) -> None:
     """Forecast a level, and the chance that it runs out.
 
@@ -56,18 +60,31 @@ def forecast(
 
         if shown != ShowOptions() or request.risk is not None:
             raise UsageError("--alert, --risk, --plot and --chart do not go with --grid or --steady.")
+        output.refuse_report("--grid or --steady")
         output.finish(law_rows(inputs, request, notes), notes)
         return
+    if output.is_report and not request.summary:
+        request = _summarised(request)
     with progress_line(output.quiet) as progress:
         workers = Workers.of(request.workers, progress)
-        job = ForecastJob.plan(request, notes, draws=shown.chart or shown.plot is not None)
+        draws = output.charts or (FANS if shown.chart or shown.plot else 0)
+        job = ForecastJob.plan(request, notes, draws)
         result = job.run(inputs, workers, notes)
     _warn(result, request, shown.alert, notes)
     if shown.plot is not None:
         from gqcli.io.write.fan_plot import plot_fans
 
-        plot_fans(result.fans, result.series, shown.plot, notes)
-    output.write(result.rows, notes)
+        plot_fans(result.fans[:FANS], result.series, shown.plot, notes)
+    report = Report(
+        "forecast",
+        inputs,
+        job.questions.risk,
+        result.at_risk,
+        result.fans,
+        result.last_readings,
+        request.options.horizon,
+    )
+    output.write(result.rows, notes, report)
     if shown.chart:
         _show_charts(result, output)
     if shown.alert and result.at_risk:
@@ -92,6 +109,14 @@ def _check_files(
             raise UsageError("-o and --plot name the same file.")
 
 
+def _summarised(request: ForecastRequest) -> ForecastRequest:
+    """A report has one row for each series. Of the steps that were asked for, it keeps the last quantiles."""
+    from gqcli.forecasting.outlook.step_columns import QUANTILES
+
+    options = replace(request.options, quantiles=request.options.quantiles or list(map(str, QUANTILES)))
+    return replace(request, options=options, summary=True)
+
+
 def _warn(result: "Forecast", request: ForecastRequest, alert: bool, notes: Notes) -> None:
     if (alert or request.summary) and result.unwatched:
         message = "it may run out, but it is already below the threshold, so p_reach is for a rise to it."
@@ -106,4 +131,4 @@ def _show_charts(result: "Forecast", output: OutputOptions) -> None:
 
     stream = sys.stdout if output.shows_table or sys.stdout.isatty() else sys.stderr
     color = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-    show(stream, "\n" + chart_fans(result.fans, result.series, color))
+    show(stream, "\n" + chart_fans(result.fans[:FANS], result.series, color))

@@ -3,15 +3,17 @@
 import os
 import sys
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, BinaryIO
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, ClassVar
 
 import typer
 
 from gqcli.cli.messages import show_notes
 from gqcli.data.notes import Notes
+from gqcli.data.report import Report
 from gqcli.errors import UsageError
 from gqcli.io.write.atomic import check_writable, is_open_as, is_stream, replacing
 from gqcli.io.write.notes import nothing_left
@@ -21,7 +23,10 @@ if TYPE_CHECKING:
 
 ALERT = 3
 SOME_FAILED = 4
-EXTENSIONS = {".csv": "csv", ".json": "json", ".parquet": "parquet"}
+EXTENSIONS = {".csv": "csv", ".json": "json", ".parquet": "parquet", ".xlsx": "xlsx"}
+REPORTS = {".html": "html", ".htm": "html", ".prom": "prom"}
+PAGE_CHARTS = 12
+FORMAT_HELP = "By default a table on a terminal, else CSV."
 
 
 class Format(StrEnum):
@@ -30,28 +35,32 @@ class Format(StrEnum):
     json = "json"
 
 
+class ReportFormat(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+    html = "html"
+    prom = "prom"
+
+
 def file_or_stdout(name: str) -> Path | None:
     """The file that -o names. A file called - is ./-, as in other programs."""
     return None if name == "-" else Path(name)
 
 
+def _output_option(kinds: str) -> Any:
+    return typer.Option(
+        "--output", "-o", metavar="FILE", parser=file_or_stdout, help=f"Write a {kinds} file; - is stdout."
+    )
+
+
 @dataclass(frozen=True)
 class OutputOptions:
-    format: Annotated[
-        Format | None, typer.Option("--format", help="By default a table on a terminal, else CSV.")
-    ] = None
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            parser=file_or_stdout,
-            help="Write a .csv, .json or .parquet file; - is stdout.",
-        ),
-    ] = None
+    format: Annotated[Format | None, typer.Option("--format", help=FORMAT_HELP)] = None
+    output: Annotated[Path | None, _output_option(".csv, .json, .parquet or .xlsx")] = None
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Say how the input was read.")] = False
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="No notes, warnings or progress.")] = False
+    extensions: ClassVar = EXTENSIONS
 
     def check(self, inputs: Iterable[str | Path | None] = ()) -> None:
         """Refuse, before any work is done, an output that cannot or must not be written."""
@@ -67,12 +76,14 @@ class OutputOptions:
         self.write(rows, notes)
         self.leave(notes, alert)
 
-    def write(self, rows: "DataFrame", notes: Notes) -> None:
+    def write(self, rows: "DataFrame", notes: Notes, report: Report | None = None) -> None:
         """Write the rows and show the notes."""
         if rows.empty and notes.failures:
             raise nothing_left(notes)
         try:
-            self._write(rows)
+            with nullcontext(sys.stdout.buffer) if self.output is None else replacing(self.output) as stream:
+                self._write(rows, notes, report, stream)
+                stream.flush()
         except BrokenPipeError:  # The reader has all that it wants. The exit status still counts.
             discard_stdout()
         show_notes(notes, self.verbose, self.quiet)
@@ -87,21 +98,81 @@ class OutputOptions:
         """Whether stdout is for a person to read."""
         return self.output is None and (self.format == "table" if self.format else sys.stdout.isatty())
 
-    def _write(self, rows: "DataFrame") -> None:
-        if self.output is not None:
-            with replacing(self.output) as stream:
-                _write_as(self._file_format(self.output), rows, stream)
-        else:
-            _write_as("table" if self.shows_table else self.format or "csv", rows, sys.stdout.buffer)
-            sys.stdout.flush()
+    @property
+    def form(self) -> str:
+        """The format to write: the one asked for, or else the one that the file's name says."""
+        if self.output is None:
+            return "table" if self.shows_table else self.format or "csv"
+        return self._file_format(self.output)
 
     def _file_format(self, path: Path) -> str:
-        by_name = EXTENSIONS.get(path.suffix.lower())
-        if by_name and self.format and by_name != self.format:
+        by_name = self.extensions.get(path.suffix.lower())
+        if self.format and by_name not in (None, self.format) and _contradict(by_name, self.format):
             raise UsageError(f"--format {self.format} contradicts -o {path}. Leave --format out.")
         if not (by_name or self.format or is_stream(path)):
-            raise UsageError(f"-o {path}: the name must end in .csv, .json or .parquet, or pass --format.")
-        return by_name or self.format or "csv"
+            if path.suffix.lower() in REPORTS:
+                raise UsageError(f"-o {path}: only forecast, order and backtest write this format.")
+            *others, last = self.extensions
+            raise UsageError(
+                f"-o {path}: the name must end in {', '.join(others)} or {last}, or pass --format."
+            )
+        return self.format or by_name or "csv"
+
+    def _write(self, rows: "DataFrame", notes: Notes, report: Report | None, stream: BinaryIO) -> None:
+        """Each writer is imported only when it is used."""
+        match self.form, report:
+            case "html", Report() as report:
+                from gqcli.io.write.page.render import write_page
+
+                write_page(rows, stream, notes, report)
+            case "prom", Report() as report:
+                from gqcli.io.write.metrics import write_metrics
+
+                write_metrics(rows, stream, notes, report, self.output.name if self.output else "")
+            case "xlsx", _:
+                from gqcli.io.write.workbook import write_workbook
+
+                write_workbook(rows, stream, notes, report.kind.title() if report else "Rows")
+            case "parquet", _:
+                from gqcli.io.write.typed import write_parquet
+
+                write_parquet(rows, stream)
+            case "table", _:
+                from gqcli.io.write.table import write_table
+
+                write_table(rows, stream)
+            case form, _:
+                from gqcli.io.write.records import write_csv, write_json
+
+                {"csv": write_csv, "json": write_json}[form](rows, stream)
+
+
+@dataclass(frozen=True)
+class ReportOptions(OutputOptions):
+    """For a command that hands `write` a Report, and so can also make a page or metrics."""
+
+    format: Annotated[ReportFormat | None, typer.Option("--format", help=FORMAT_HELP)] = None  # type: ignore[assignment]
+    output: Annotated[Path | None, _output_option(".csv, .json, .parquet, .xlsx, .html or .prom")] = None
+    extensions: ClassVar = EXTENSIONS | REPORTS
+
+    @property
+    def is_report(self) -> bool:
+        return self.form in REPORTS.values()
+
+    @property
+    def charts(self) -> int:
+        """How many fans the output draws."""
+        return PAGE_CHARTS if self.form == "html" else 0
+
+    def refuse_report(self, option: str) -> None:
+        """For an option whose rows are not one for each series."""
+        if self.is_report:
+            raise UsageError(f"the {self.form} format does not go with {option}. Write a .csv or .xlsx file.")
+
+
+def _contradict(by_name: str | None, asked: str) -> bool:
+    """Scripts may rely on writing plain text under any name but that of another plain format."""
+    return by_name in ("csv", "json", "parquet") or asked in REPORTS.values()
 
 
 def refuse_overwriting(option: str, target: Path, inputs: Iterable[str | Path | None]) -> None:
@@ -126,18 +197,3 @@ def refuse_overwriting(option: str, target: Path, inputs: Iterable[str | Path | 
 def discard_stdout() -> None:
     """Let Python's last flush succeed when stdout is closed or full."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _write_as(form: str, rows: "DataFrame", stream: BinaryIO) -> None:
-    if form == "table":
-        from gqcli.io.write.table import write_table
-
-        write_table(rows, stream)
-    elif form == "parquet":
-        from gqcli.io.write.typed import write_parquet
-
-        write_parquet(rows, stream)
-    else:
-        from gqcli.io.write.records import write_csv, write_json
-
-        (write_json if form == "json" else write_csv)(rows, stream)

@@ -51,23 +51,27 @@ class Fan:
             [self.history, self.bands.ravel(), [np.nan if self.threshold is None else self.threshold]]
         )
         low, high = float(np.nanmin(seen)), float(np.nanmax(seen))
-        reach = 2 * (high - low) or high or 1.0
+        reach = 2 * (high - low) or abs(high) or 1.0
         if low <= reach:
-            low = 0.0
+            low = min(low, 0.0)
         if self.capacity is not None and self.capacity <= high + reach:
             high = max(high, self.capacity)
         return low, high if high > low else low + reach
 
     @property
+    def event(self) -> str:
+        """What `chance` is the chance of."""
+        if self.threshold is None:
+            return "running out"
+        return f"{'rising' if self.rising else 'falling'} to {self.threshold:,.10g}"
+
+    @property
     def verdict(self) -> str:
         """The risk, in a line."""
-        event = "running out"
-        if self.threshold is not None:
-            event = f"{'rising' if self.rising else 'falling'} to {self.threshold:,.10g}"
         chance = (
             "under 1%" if self.chance < 0.01 else "over 99%" if self.chance > 0.99 else f"{self.chance:.0%}"
         )
         passes = (
             "" if self.risk_step is None else f"; passes {100 * self.risk:g}% at {self.time(self.risk_step)}"
         )
-        return f"Chance of {event}: {chance}{passes}"
+        return f"Chance of {self.event}: {chance}{passes}"

@@ -1,4 +1,4 @@
-"""The fan of one series, for --plot and --chart."""
+"""The fan of one series, for --plot, --chart and the page."""
 
 import numpy as np
 
@@ -10,8 +10,6 @@ from gqcli.forecasting.outlook.step_columns import Questions
 from gqcli.forecasting.outlook.summary import first_past, watched
 from gqcli.jobs.methods import Method
 
-FANS = 6
-"""The most series that are drawn."""
 HISTORY_PER_STEP = 3
 
 

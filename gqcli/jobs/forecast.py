@@ -18,7 +18,7 @@ from gqcli.data.panel import Panel
 from gqcli.forecasting.outlook.protocol import Outlook
 from gqcli.forecasting.outlook.step_columns import Columns, Questions
 from gqcli.forecasting.outlook.summary import first_past, riskiest_first, summary_columns, watched
-from gqcli.jobs.fans import FANS, fan_of
+from gqcli.jobs.fans import fan_of
 from gqcli.jobs.feed import Feed, under_capacity
 from gqcli.jobs.methods import Choice, Method
 from gqcli.jobs.rows import Column, Rows, time_column
@@ -41,6 +41,7 @@ class Forecast:
     unwatched: list[str]
     """The series that may run out and yet are not at risk, since they start below their threshold."""
     fans: list[Fan]
+    last_readings: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Answered:
     rows: Rows
     watch: Columns
     riskiest: list[Panel]
+    last_readings: list[Any]
 
 
 @dataclass(frozen=True)
@@ -57,10 +59,11 @@ class ForecastJob:
     feed: Feed
     method: Method
     questions: Questions
-    draws: bool = False
+    draws: int = 0
+    """How many of the riskiest series get a fan."""
 
     @classmethod
-    def plan(cls, request: ForecastRequest, notes: Notes, draws: bool = False) -> "ForecastJob":
+    def plan(cls, request: ForecastRequest, notes: Notes, draws: int = 0) -> "ForecastJob":
         """Check the request, and read the files that it names beside the history."""
         options, process = request.options, request.process
         risk = RISK if request.risk is None else request.risk
@@ -84,13 +87,16 @@ class ForecastJob:
         by_id = rows_order(ids)
         by_risk = _by_risk(by_id, watch)
         kept = {panel.ids[0]: panel for answer in answers for panel in answer.riskiest}
-        drawn = [kept[name] for name in ids[by_risk[:FANS]] if self.draws]
+        drawn = [kept[name] for name in ids[by_risk[: self.draws]]]
         return Forecast(
             rows=to_frame([answer.rows for answer in answers], by_risk if self.questions.summary else by_id),
             series=len(ids),
             at_risk=ids[by_risk[watch[CHANCE][by_risk] > self.questions.risk]].tolist(),
             unwatched=ids[by_id[watch[UNWATCHED][by_id] > 0]].tolist(),
             fans=[fan_of(panel, self.method, self.feed.steps(panel), self.questions.risk) for panel in drawn],
+            last_readings=dict(
+                zip(ids, (last for each in answers for last in each.last_readings), strict=True)
+            ),
         )
 
     def blocks(self, sources: Sequence[Any], notes: Notes) -> Iterator[Panel]:
@@ -109,8 +115,9 @@ class ForecastJob:
         ids, watch = np.concatenate(names), _stacked(watches)
         at = _positions(ids, block)
         rows = self._rows(block, at, horizon, _stacked(columns))
-        riskiest = ids[_by_risk(rows_order(ids), watch)[:FANS]] if self.draws else ()
-        return Answered(rows, watch, [sound.select(sound.ids == name) for name in riskiest])
+        riskiest = ids[_by_risk(rows_order(ids), watch)[: self.draws]] if self.draws else ()
+        kept = [sound.select(sound.ids == name) for name in riskiest]
+        return Answered(rows, watch, kept, block.clock.text(block.last[at]).tolist())
 
     def _ask(self, part: Panel, outlook: Outlook) -> tuple[Columns, Columns]:
         steps = self.method.columns(part, outlook, self.questions)

@@ -40,6 +40,7 @@ def test_help_imports_no_numerics():
 
 def test_a_forecast_imports_little():
     heavy = {"scipy.stats", "scipy.optimize", "scipy.signal", "rich", "joblib", "matplotlib", "distributed"}
+    heavy |= {"jinja2", "prometheus_client", "xlsxwriter"}
     assert imported("forecast", stdin="level\n" + "5\n7\n6\n9\n" * 9) & {"pandas", *heavy} == {"pandas"}
 
 

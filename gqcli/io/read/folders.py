@@ -19,6 +19,7 @@ from gqcli.io.read.tables.table import Batch, Table, plain_name
 from gqcli.io.read.tables.typed import spelling
 
 _NOT_DATA = {".md", ".rst", ".pdf", ".png", ".svg", ".jpg", ".py", ".sh", ".log", ".html", ".ini", ".db"}
+_NOT_DATA |= {".htm", ".prom"}
 _UNFINISHED = {".tmp", ".part", ".partial", ".crdownload", ".bak", ".lock", ".swp", ".crc"}
 _HIDDEN = (".", "_", "~$", "lost+found", "$RECYCLE.BIN", "System Volume Information")
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"

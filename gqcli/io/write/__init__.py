@@ -1,1 +1,1 @@
-"""Rows to a table, CSV, JSON or Parquet, and forecasts to charts."""
+"""Rows to a table, CSV, JSON, Parquet, a workbook, a page or metrics, and forecasts to charts."""

@@ -15,20 +15,21 @@ def lines(messages: dict[str, list[str]]) -> list[str]:
 
 def failure_lines(notes: Notes) -> list[str]:
     """One line for each reason, with every series that failed for it."""
-    return [f"{some(series, len(series))}: {reason}" for reason, series in _by_reason(notes).items()]
+    return [f"{some(series, len(series))}: {reason}" for reason, series in by_reason(notes).items()]
 
 
 def nothing_left(notes: Notes) -> InputError:
     """The error for a run in which every series failed."""
     if len(notes.failures) == 1:
         return InputError(*notes.failures.values())
-    reasons = lines(_by_reason(notes))
+    reasons = lines(by_reason(notes))
     if len(reasons) > 1:
         return InputError(f"all {len(notes.failures):,} series failed. The first:\n{reasons[0]}")
     return InputError(reasons[0] if reasons else "the input holds no series.")
 
 
-def _by_reason(notes: Notes) -> dict[str, list[str]]:
+def by_reason(notes: Notes) -> dict[str, list[str]]:
+    """The series that failed for each reason."""
     reasons: dict[str, list[str]] = {}
     for series, reason in notes.failures.items():
         reasons.setdefault(reason, []).append(series)

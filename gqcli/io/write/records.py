@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gqcli.arrays import Floats
-from gqcli.io.write.text import printable
+from gqcli.io.write.text import encodable, printable
 
 SLICE = 25_000
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -89,7 +89,7 @@ def _cells(column: pd.Series, syntax: Syntax) -> pa.Array:
 def _cell(value: Any, syntax: Syntax) -> str | None:
     if isinstance(value, int | float | np.number):
         return _numbers(np.array([value], np.float64), syntax)[0].as_py()
-    return syntax.text(str(value)).encode(errors="backslashreplace").decode()
+    return encodable(syntax.text(str(value)))
 
 
 def _numbers(values: Floats, syntax: Syntax) -> pa.Array:

@@ -8,6 +8,11 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
+def encodable(text: str) -> str:
+    """`text` with each lone surrogate, which UTF-8 cannot hold, spelled as its escape."""
+    return text.encode(errors="backslashreplace").decode()
+
+
 def shortened(text: str, width: int) -> str:
     """At most `width` characters, cut in the middle: ids often differ only at one end."""
     if len(text) <= width:

@@ -6,7 +6,7 @@ from typing import BinaryIO
 import pandas as pd
 import pyarrow as pa
 
-TIME_COLUMNS = ("time", "risk_time", "reach_time")
+TIME_COLUMNS = ("time", "risk_time", "reach_time", "arrives")
 ISO_TIME = re.compile(r"\d{4}-\d\d.*?(?:T[\d:.]+(?P<offset>Z|[+-]\d\d:?\d\d)?)?")
 
 

@@ -19,7 +19,15 @@ LOW, TOO_OFTEN, FEWEST_EVENTS = 0.05, 2.0, 5
 
 
 def verdict(rows: pd.DataFrame, bands: pd.DataFrame, list_bands: bool) -> str:
-    """A paragraph for each method, then the first method's chances. The last rows are for all series."""
+    """A paragraph for each method, then the first method's chances, for a terminal."""
+    lines = [textwrap.fill(paragraph, 79) for paragraph in findings(rows)]
+    for own in _by_chance(bands):
+        lines += ["", textwrap.fill(_judge_bands(own), 79), *(_band_lines(own) if list_bands else [])]
+    return "\n".join(lines)
+
+
+def findings(rows: pd.DataFrame) -> list[str]:
+    """A paragraph for each method. The last rows are for all series."""
     methods = rows["method"].nunique()
     overall = {row["method"]: row for row in rows.tail(methods).to_dict("records")}
     origins = overall[BASELINES[0]]["origins"]
@@ -34,11 +42,17 @@ def verdict(rows: pd.DataFrame, bands: pd.DataFrame, list_bands: bool) -> str:
     paragraphs.append(f"Best of those that answered at every origin: {best}.")
     if origins < FEW_ORIGINS:
         paragraphs.append(f"This rests on few origins ({origins}), so much of it may be luck.")
-    lines = [textwrap.fill(paragraph, 79) for paragraph in paragraphs]
+    return paragraphs
+
+
+def band_findings(bands: pd.DataFrame) -> list[str]:
+    """A sentence for each of the first method's chances."""
+    return [_judge_bands(own) for own in _by_chance(bands)]
+
+
+def _by_chance(bands: pd.DataFrame) -> list[pd.DataFrame]:
     first = bands[(bands["method"] == bands["method"].iloc[0]) & (bands["cases"] > 0)]
-    for _, own in first.groupby("chance", sort=False):
-        lines += ["", textwrap.fill(_judge_bands(own), 79), *(_band_lines(own) if list_bands else [])]
-    return "\n".join(lines)
+    return [own for _, own in first.groupby("chance", sort=False)]
 
 
 def _judge_bands(bands: pd.DataFrame) -> str:
