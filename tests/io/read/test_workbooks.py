@@ -95,6 +95,16 @@ def test_rows_that_are_all_formulas(read):
         read(xlsx([HEADER, *stock(5, 4), ["=A3+1", "=B3", "=C3-1"]]))
 
 
+def test_formulas_on_another_sheet(read):
+    book, stream = openpyxl.load_workbook(io.BytesIO(xlsx([HEADER, *stock(5, 4)]))), io.BytesIO()
+    for row in (["sku", "level"], ["=Sheet!B2", "=Sheet!C3"]):
+        (book["Summary"] if "Summary" in book else book.create_sheet("Summary", 0)).append(row)
+    book.save(stream)
+    assert read(stream.getvalue()).level == [5, 4]
+    with pytest.raises(InputError, match="no saved value"):
+        read(stream.getvalue(), sheet="Summary")
+
+
 def test_formulas_that_lose_nothing(read):
     rows = [HEADER, *stock(5, 4, 3)]
     for content, levels in [

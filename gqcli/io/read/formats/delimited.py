@@ -179,17 +179,16 @@ def _check_quotes(name: str, rows: list[Row], delimiter: str, top: Top) -> None:
     """
     least = max([2, *(at + 1 for at, kind in enumerate(top.kinds) if kind in (Kind.DATE, Kind.NUMBER))])
     for line, cells in rows:
-        if "\n" in (text := delimiter.join(cells)):
-            lines = [
-                each.replace('"', "").split(delimiter if delimiter != " " else None)
-                for each in text.split("\n")
-            ]
-            whole = [top.is_row(each) and len(each) >= least for each in lines]
-            if sum(whole) + (line < top.first_line) > 1:
-                raise InputError(
-                    f"{name}, line {line}: a quote opens here and swallows the rows up to line "
-                    f"{line + len(lines) - 1}. Close or remove it."
-                )
+        text, is_above = delimiter.join(cells), line < top.first_line
+        if "\n" not in text or text.count(delimiter) < (least - 1) * (2 - is_above):
+            continue
+        lines = [each.split(delimiter.strip(" ") or None) for each in text.replace('"', "").split("\n")]
+        long = [each for each in lines if len(each) >= least]
+        if len(long) + is_above > 1 and sum(map(top.is_row, long)) + is_above > 1:
+            raise InputError(
+                f"{name}, line {line}: a quote opens here and swallows the rows up to line "
+                f"{line + len(lines) - 1}. Close or remove it."
+            )
 
 
 def _unclosed(name: str, line: int) -> InputError:

@@ -51,9 +51,11 @@ class Top:
         amounts = [cell for kind, cell in zip(self.kinds, cells, strict=False) if kind is Kind.NUMBER]
         return self.is_data(cells) and any(kind_of(cell) in (Kind.NUMBER, Kind.BLANK) for cell in amounts)
 
-    def may_be_filler(self, first: str) -> bool:
-        """Whether a row that starts so is worth the whole test."""
-        first = first.lstrip("\ufeff").strip()
+    def may_be_filler(self, first: object) -> bool:
+        """Whether a row whose first cell has this typed value is worth the whole test."""
+        if not isinstance(first, str):
+            return first is None
+        first = first.strip()
         return first in ("", *self.columns[:1]) or is_comment(first) or bool(_PAGE_OR_COUNT.fullmatch(first))
 
     def is_filler(self, cells: list[str]) -> bool:

@@ -11,6 +11,7 @@ import zipfile
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import product
 from pathlib import PurePosixPath
 from typing import IO
@@ -28,6 +29,12 @@ _CELL = re.compile(rb"<(?:\w+:)?c(?=[\s/>])([^<>]*)>")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^<>]*|/)?>([^<]*)")
 _ERROR = re.compile(rb"""t=["']e["']""")
+_TEXT = re.compile(rb"""t=["'](str|inlineStr)["']""")
+_SUM = re.compile(rb"(?i)\b(sum|subtotal)\(")
+_FORMULA_OR_ERROR = re.compile(
+    rb"""<(?:\w+:)?c(?=[^<>]*\st=["']e["']|(?:\s[^<>]*+)?>\s*<(?:\w+:)?f[\s/>])((?:\s[^<>]*+)?)(?<!/)>"""
+    rb"((?:[^<]++|<(?!/?(?:\w+:)?c[\s/>]))*+)"
+)
 _NOT_SAVED = re.compile(rb"<(?:\w+:)?f(?:\s[^<>]*)?(?:/>|(?<!/)>[^<]*<[^<>]*>)\s*+(?!<(?:\w+:)?v>[^<])")
 _SAVED_OTHER_THAN_0 = re.compile(rb"<(?:\w+:)?f(?:\s[^<>]*)?(?:/>|>[^<]*<[^<>]*>)\s*<(?:\w+:)?v>(?!0<)")
 _ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)(?=[\s/>])([^<>]*)>")
@@ -89,30 +96,33 @@ def _sheet_paths(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
 def _find_lost(xml: bytes, is_uncalculated: bool, unseen: Unseen) -> None:
     """XlsxWriter saves 0 for every formula, and asks the spreadsheet to calculate them."""
     zeros = is_uncalculated and bool(_FORMULA.search(xml)) and not _SAVED_OTHER_THAN_0.search(xml)
-
-    def may_have_lost(part: bytes) -> bool:
-        return bool(zeros or _ERROR.search(part) or _NOT_SAVED.search(part))
-
-    if not may_have_lost(xml):
+    if not (zeros or _ERROR.search(xml) or _NOT_SAVED.search(xml)):
         return
-    row = -1
-    for attributes, content in _elements(_ROW, xml):
-        row = int(number) - 1 if (number := _attribute(attributes, b"r")) else row + 1
-        column = -1
-        for marks, inside in _elements(_CELL, content) if may_have_lost(content) else ():
-            letters = _attribute(marks, b"r").rstrip(b"0123456789")
-            column = _column_number(letters) if letters else column + 1
-            kind, value = _attribute(marks, b"t"), _VALUE.search(inside)
-            is_saved = kind == b"inlineStr" or (value and (value[1] or kind == b"str"))
-            if kind == b"e":
-                unseen.lost[row, column] = value[1][:20].decode(errors="replace") if value else "an error"
-            elif _FORMULA.search(inside) and (not is_saved or (zeros and value and value[1] == b"0")):
-                _add_unsaved(unseen, (row, column), inside)
+    for cell, place in _formulas_and_errors(xml):
+        value = _VALUE.search(cell[2])
+        if _ERROR.search(cell[1]):
+            unseen.lost[place] = value[1][:20].decode(errors="replace") if value else "an error"
+        elif (value[1] == b"0" and zeros) if value and value[1] else not _TEXT.search(cell[1]):
+            _add_unsaved(unseen, place, cell[2])
+
+
+def _formulas_and_errors(xml: bytes) -> Iterator[tuple[re.Match[bytes], Place]]:
+    """A cell need not give its place. It then follows the one before it."""
+    row = column = row_start = counted = 0
+    for cell in _FORMULA_OR_ERROR.finditer(xml):
+        if place := _PLACE.match(b"<c%s>" % cell[1]):
+            yield cell, (int(place[3]) - 1, _column_number(place[2]))
+            continue
+        for tag in _ROW.finditer(xml, counted, cell.start()):
+            row, row_start, column = int(_attribute(tag[1], b"r") or row + 1), tag.end(), 0
+        column += len(_CELL.findall(xml, max(row_start, counted), cell.start()))
+        counted = cell.start()
+        yield cell, (row - 1, column)
 
 
 def _add_unsaved(unseen: Unseen, place: Place, formula: bytes) -> None:
     unseen.lost[place] = UNSAVED
-    if re.search(rb"(?i)\b(sum|subtotal)\(", formula):
+    if _SUM.search(formula):
         unseen.sums.add(place)
 
 
@@ -214,17 +224,12 @@ def _runs(xml: bytes) -> Iterator[tuple[re.Match[bytes], range, range]]:
         yield tag, rows, columns
 
 
-def _elements(opening: re.Pattern[bytes], xml: bytes) -> Iterator[tuple[bytes, bytes]]:
-    """The attributes of each such tag, and what follows it up to the next."""
-    parts = opening.split(xml)
-    return zip(parts[1::2], parts[2::2], strict=True)
-
-
 def _attribute(attributes: bytes, key: bytes) -> bytes:
     found = re.search(rb"""\s%s=(["'])(.{0,999}?)\1""" % key, attributes)
     return found[2] if found else b""
 
 
+@lru_cache(maxsize=4096)
 def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:7].upper()))) - 1
 

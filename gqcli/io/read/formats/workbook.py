@@ -2,8 +2,9 @@
 
 import io
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import islice
 from typing import IO, Any
 
@@ -18,19 +19,31 @@ from gqcli.io.read.tables.cells import SUBTOTAL, Kind, kind_of
 from gqcli.io.read.tables.table import SAMPLE_ROWS, Batch, Rank, Row, Table, batch_of_rows, quoted
 from gqcli.io.read.tables.typed import Label, spelling
 
-Cells = tuple[int, list[Any]]
-"""A row's number and its typed cells."""
-
 _EDGE_ROWS = 100
+_UNMATCHED = "#N/A"
+"""What a look-up gives that finds nothing. Often that does mean a blank."""
 _CALCULATE = "Open the workbook in a spreadsheet, and save it."
 
 
-@dataclass
-class _Lost(Label):
-    """An error, or a formula with no saved value."""
+@dataclass(frozen=True)
+class _Sheet:
+    rows: dict[int, list[Any]] = field(default_factory=dict)
+    """The typed cells of each row, by its number."""
+    columns: Sequence[int] = ()
+    """Where each of those cells is on the sheet."""
+    unseen: Unseen = field(default_factory=Unseen)
 
-    why: str
-    is_sum: bool
+    def lost(self, wanted: list[int], first_line: int) -> Iterator[tuple[int, int, str]]:
+        """The row, column and cause of each cell that only seems blank, but for those of totals."""
+        places = {self.columns[at]: at for at in wanted if at < len(self.columns)}
+        for (row, column), why in self.unseen.lost.items():
+            if column in places and row + 1 >= first_line:
+                texts = list(map(spelling, self.rows.get(row + 1, [])))
+                is_labelled = any(re.search(SUBTOTAL, text) for text in texts) and Kind.DATE not in map(
+                    kind_of, texts
+                )
+                if not (is_labelled or ((row, column) in self.unseen.sums and not any(texts))):
+                    yield row + 1, places[column], why
 
 
 def is_workbook(name: str, stream: IO[bytes]) -> bool:
@@ -53,8 +66,8 @@ def workbook_table(
     """The sheet that was asked for, or else the first of the visible ones that rank highest."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    def rows_of(title: str, most: int | None = None) -> list[Cells]:
-        return _rows(book.get_sheet_by_name(title), unseen.get(title, Unseen()), most)
+    def sheet_of(title: str, most: int | None = None) -> _Sheet:
+        return _sheet(book.get_sheet_by_name(title), unseen.get(title, Unseen()), most)
 
     try:
         stream.seek(0)
@@ -65,9 +78,11 @@ def workbook_table(
         visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         titles = [_named(name, book.sheet_names, dialect.sheet)] if dialect.sheet else visible
         if len(titles) > 1:
-            ranks = [rank(_table(name, rows_of(title, _EDGE_ROWS), dialect, Notes())) for title in titles]
+            ranks = [
+                rank(_table(name, sheet_of(title, _EDGE_ROWS).rows, dialect, Notes())[1]) for title in titles
+            ]
             titles = [title for title, its in zip(titles, ranks, strict=True) if its == max(ranks)]
-        rows = rows_of(titles[0]) if titles else []
+        sheet = sheet_of(titles[0]) if titles else _Sheet()
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # A panic in calamine is not an Exception.
@@ -79,74 +94,58 @@ def workbook_table(
         )
     elif len(visible) > 1:
         notes.detail(f"{name}: the sheet is {quoted(titles[0])}.")
-    return _table(name, rows, dialect, notes, errors_are_gaps)
-
-
-def _table(
-    name: str, rows: list[Cells], dialect: Dialect, notes: Notes, errors_are_gaps: bool = False
-) -> Table:
-    """Only the edges of a sheet, where its titles and notes are, are looked at as text."""
-    filled = (row for row in rows if row[1].count(None) < len(row[1]))
-    top = find_top(name, _spelled(list(islice(filled, SAMPLE_ROWS))), dialect.is_list)
-    rows = [row for row in rows if row[0] >= top.first_line]
-    marred = [row for row in rows if _Lost in map(type, row[1]) and not _is_total(row[1])]
-    kept: list[Row] = []
-    while rows and not kept:
-        tail = _spelled(rows[-_EDGE_ROWS:])
-        kept = without_footnotes(name, tail, top, notes)
-        del rows[len(rows) - len(tail) + len(kept) :]
-    rows = [row for row in rows if not _is_filler(row[1], top)]
+    top, table = _table(name, sheet.rows, dialect, notes)
+    if not table.sample and UNSAVED in sheet.unseen.lost.values():
+        raise InputError(f"{name}: every row is {UNSAVED}. {_CALCULATE}")
 
     def batches(wanted: list[int]) -> Iterator[Batch]:
-        batch = batch_of_rows(rows, wanted, len(top.columns))
         lost = [
-            (line, at, cells[at].why) for line, cells in marred for at in wanted if type(cells[at]) is _Lost
+            cell for cell in sheet.lost(wanted, top.first_line) if cell[2] == UNSAVED or not errors_are_gaps
         ]
-        yield _with_faults(
-            table, batch, [each for each in lost if each[2] == UNSAVED or not errors_are_gaps], notes
-        )
+        return (_with_faults(table, batch, lost, notes) for batch in table.batches(wanted))
 
-    sample = [cells for _, cells in _spelled(rows[:SAMPLE_ROWS])]
-    if not sample and any(
-        cell.why == UNSAVED for _, cells in marred for cell in cells if type(cell) is _Lost
-    ):
-        raise InputError(f"{name}: every row is {UNSAVED}. {_CALCULATE}")
-    table = Table(name, top.columns, sample, batches, top.has_header)
-    return table
+    return replace(table, batches=batches)
+
+
+def _table(name: str, cells: dict[int, list[Any]], dialect: Dialect, notes: Notes) -> tuple[Top, Table]:
+    """Only the edges of a sheet, where its titles and notes are, are looked at as text."""
+
+    @cache
+    def spelled(line: int) -> Row:
+        return line, list(map(spelling, cells[line]))
+
+    filled = (line for line, row in cells.items() if row.count(None) < len(row))
+    top = find_top(name, list(map(spelled, islice(filled, SAMPLE_ROWS))), dialect.is_list)
+    lines = [line for line in cells if line >= top.first_line]
+    kept: list[Row] = []
+    while lines and not kept:
+        tail = list(map(spelled, lines[-_EDGE_ROWS:]))
+        kept = without_footnotes(name, tail, top, notes)
+        del lines[len(lines) - len(tail) + len(kept) :]
+    lines = [
+        line for line in lines if not (top.may_be_filler(cells[line][0]) and top.is_filler(spelled(line)[1]))
+    ]
+
+    def batches(wanted: list[int]) -> Iterator[Batch]:
+        yield batch_of_rows([(line, cells[line]) for line in lines], wanted, len(top.columns))
+
+    return top, Table(
+        name, top.columns, [spelled(line)[1] for line in lines[:SAMPLE_ROWS]], batches, top.has_header
+    )
 
 
 def _with_faults(table: Table, batch: Batch, lost: list[tuple[int, int, str]], notes: Notes) -> Batch:
-    """A look-up that finds nothing gives #N/A, which often does mean a blank."""
     positions = {line: at for at, line in enumerate(batch.lines.tolist())} if lost else {}
     faults: dict[int, str] = {}
-    if unmatched := [table.place(line, at) for line, at, why in lost if why == "#N/A" and line in positions][
-        :1
-    ]:
-        notes.warn(f"{unmatched[0]}: #N/A was read as a blank. Make the formula give 0 or a blank.")
     for line, at, why in lost:
-        fault = f"column {table.title(at)} holds {why}. {_CALCULATE if why == UNSAVED else 'Correct it.'}"
-        if why != "#N/A" and line in positions:
+        if why != _UNMATCHED:
+            fault = f"column {table.title(at)} holds {why}. {_CALCULATE if why == UNSAVED else 'Correct it.'}"
+            if line not in positions:
+                raise InputError(f"{table.place(line)}: {fault}")
             faults.setdefault(positions[line], fault)
-        elif why != "#N/A":
-            raise InputError(f"{table.place(line)}: {fault}")
+    if place := next(((line, at) for line, at, why in lost if why == _UNMATCHED and line in positions), None):
+        notes.warn(f"{table.place(*place)}: #N/A was read as a blank. Make the formula give 0 or a blank.")
     return replace(batch, faults=faults | batch.faults)
-
-
-def _is_total(cells: list[Any]) -> bool:
-    """Whether the row has a total's label and no date, or holds nothing but sums."""
-    texts = list(map(spelling, cells))
-    if any(re.search(SUBTOTAL, text) for text in texts) and Kind.DATE not in map(kind_of, texts):
-        return True
-    are_sums = all(cell.is_sum for cell in cells if type(cell) is _Lost)
-    return are_sums and not any(texts)
-
-
-def _spelled(rows: list[Cells]) -> list[Row]:
-    return [(line, list(map(spelling, cells))) for line, cells in rows]
-
-
-def _is_filler(cells: list[Any], top: Top) -> bool:
-    return top.may_be_filler(spelling(cells[0])) and top.is_filler(list(map(spelling, cells)))
 
 
 def _named(name: str, titles: list[str], wanted: str) -> str:
@@ -159,28 +158,23 @@ def _named(name: str, titles: list[str], wanted: str) -> str:
     return spellings[wanted.casefold()]
 
 
-def _rows(sheet: Any, unseen: Unseen, most: int | None) -> list[Cells]:
+def _sheet(sheet: Any, unseen: Unseen, most: int | None) -> _Sheet:
     """A cell that is merged down several rows labels each of them. An amount counts only in the first."""
     if not sheet.start:
-        return []
+        return _Sheet(unseen=unseen)
     (top, left), read = sheet.start, sheet.to_python(nrows=most)
     lines = unseen.rows[top:] if unseen.rows else range(top, top + len(read))
-    kept = unseen.columns[left:] if unseen.columns else range(left, left + sheet.width)
-    columns = {column: at for at, column in enumerate(kept[: sheet.width])}
+    columns = (unseen.columns or range(left + sheet.width))[left : left + sheet.width]
+    places = {column: at for at, column in enumerate(columns)}
     rows = {
-        line: [None if cell == "" else cell for cell in row] for line, row in zip(lines, read, strict=False)
+        line + 1: [None if cell == "" else cell for cell in row] if "" in row else row
+        for line, row in zip(lines, read, strict=False)
     }
-    for (line, column), why in unseen.lost.items():
-        if column in columns and (line in rows or most is None):
-            rows.setdefault(line, [None] * len(columns))[columns[column]] = _Lost(
-                "", why, (line, column) in unseen.sums
-            )
     for (first, column), (last, _) in unseen.merged or sheet.merged_cell_ranges or []:
-        if first in rows and column in columns and (label := rows[first][columns[column]]) is not None:
-            for line in range(first + 1, last + 1):
-                if line not in rows or rows[line][columns[column]] is not None:
+        if first + 1 in rows and column in places and (label := rows[first + 1][places[column]]) is not None:
+            label = Label(spelling(label)) if isinstance(label, int | float) else label
+            for line in range(first + 2, last + 2):
+                if line not in rows or rows[line][places[column]] is not None:
                     break
-                rows[line][columns[column]] = (
-                    Label(spelling(label)) if isinstance(label, int | float) else label
-                )
-    return [(line + 1, rows[line]) for line in sorted(rows)]
+                rows[line][places[column]] = label
+    return _Sheet(rows, columns, unseen)

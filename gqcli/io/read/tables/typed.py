@@ -25,7 +25,7 @@ from gqcli.errors import InputError
 _MIXED = pa.struct({"number": pa.float64(), "text": pa.string()})
 
 
-@dataclass
+@dataclass(frozen=True)
 class Label:
     """A cell that has a spelling, as an id needs, but no amount."""
 
