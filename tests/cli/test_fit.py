@@ -208,6 +208,8 @@ def test_the_process_lasts_as_long_as_it_is_extended(run, words, end):
 def test_a_covariates_drift_is_given_or_warned_of(run):
     change, history = walk()
     assert "drift" not in run("fit", *WALK, stdin=text(history)).err
+    showers = text(history.assign(a=(history.a**4).where(history.a > 0, 0)))
+    assert 'the drift of "a"' in run("fit", *WALK, stdin=showers).err
     history["a"] += 7
     assert 'the drift of "a"' in run("fit", *WALK, stdin=text(history)).err
     for words in ("--covariate-drift", "a=7"), ("--window", 10):

@@ -25,7 +25,9 @@ TOUCHES = 1.5
 PLAIN_DRIFT = 4.0
 """A total this many of its standard errors from zero is no luck of independent steps."""
 STRONG_DRIFT = 0.5
-"""Nor is it persistence, if the mean step is this many deviations, or no step has the other sign."""
+"""Nor is it persistence, if the mean step is this many deviations."""
+ONE_SIGNED = 12
+"""Nor are this many steps of one sign with none of the other, as with a few showers of rain."""
 
 
 def fit_panel(panel: Panel, settings: FitSettings, notes: Notes) -> tuple[Fits, Estimate, Ints]:
@@ -108,9 +110,12 @@ def _warn_of_drifts(
         name, change = component_names(panel)[at], moves.change[:, at]
         mean = sums(moves.series, change, len(panel)) / time
         deviation = np.sqrt(estimate.process.alpha[:, at, at])
-        against = sums(moves.series, (change * mean[moves.series] < 0).astype(float), len(panel))
-        wrong = np.abs(mean) * np.sqrt(time) > PLAIN_DRIFT * deviation
-        wrong &= (against == 0) | (np.abs(mean) > STRONG_DRIFT * deviation)
+        along, against = (
+            np.bincount(moves.series[sign * change * mean[moves.series] > 0], minlength=len(panel))
+            for sign in (1, -1)
+        )
+        wrong = np.abs(mean) > deviation * np.maximum(PLAIN_DRIFT / np.sqrt(time), STRONG_DRIFT)
+        wrong |= (against == 0) & (along >= ONE_SIGNED)
         if len(rows := good[wrong[good]]):
             notes.warn(
                 f'the drift of "{name}" is taken as 0, and its values are far from that, so beta is wrong. '
