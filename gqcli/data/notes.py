@@ -16,6 +16,8 @@ class Notes:
     hints: dict[str, list[str]] = field(default_factory=dict)
     warnings: dict[str, list[str]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
+    premises: set[str] = field(default_factory=set)
+    """Never shown: what the input settled as a whole. Its parts can be read apart if they agree on it."""
     tips: dict[str, list[str]] = field(default_factory=dict)
     """Hints that an ordinary run has every night. Only a terminal and --verbose show them."""
 

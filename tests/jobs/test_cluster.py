@@ -50,6 +50,67 @@ def test_workers_read_the_parts_and_join_a_split_series(run, cluster, tmp_path, 
     assert '"b.parquet", "c.parquet" share series' in remote.err
 
 
+def rows_of(sku, days, level=90):
+    return "date,sku,qty\n" + "".join(
+        f"{pd.Timestamp('2025-01-01') + pd.Timedelta(days=day):%F},{sku},{level - day % 40}\n" for day in days
+    )
+
+
+@pytest.mark.parametrize(
+    ("other", "options"),
+    [
+        (rows_of("new", [59]), []),
+        (rows_of("short", [52, 59]), []),
+        (rows_of("stale", range(20)), []),
+        (rows_of("unmoved", range(45), 25), ["--movement", "qty"]),
+    ],
+    ids=["one row", "two rows", "a stale series", "movements that stop"],
+)
+def test_a_part_that_leans_on_the_others(run, cluster, tmp_path, other, options):
+    (tmp_path / "stock").mkdir()
+    (tmp_path / "stock/a.csv").write_text(rows_of("a", range(60)))
+    (tmp_path / "stock/b.csv").write_text(other)
+    command = partial(run, "forecast", tmp_path / "stock", "--horizon", 2, *options)
+    remote, local = command("--cluster", cluster.scheduler_address), command()
+    assert_same(remote, local)
+    assert remote.err == local.err
+
+
+def test_workers_know_the_keys_of_their_parts(run, cluster, tmp_path, monkeypatch):
+    TABLE[:240].to_parquet(tmp_path, partition_cols=["series"])
+    local = run("forecast", tmp_path)
+    monkeypatch.delattr("gqcli.io.read.history.open_history")
+    assert_same(run("forecast", tmp_path, "--cluster", cluster.scheduler_address), local)
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ("import gqcli; gqcli.__version__ = '0.0.7'", "has gqcli 0.0.7."),
+        ("import sys; sys.modules['gqcli'] = None", "has no gqcli."),
+        ("import gqcli.jobs.build as build; build.DIGEST = ''", "has another build"),
+    ],
+)
+def test_a_worker_with_another_gqcli(run, cluster, change, said):
+    keep = "import sys, gqcli.jobs.build as b, gqcli as g; sys.kept = g, g.__version__, b, b.DIGEST; "
+    undo = "import sys; g, g.__version__, b, b.DIGEST = sys.kept; sys.modules['gqcli'] = g"
+    with Client(cluster, set_as_default=False) as client:
+        worker = [next(iter(client.nthreads()))]
+        client.run(partial(exec, keep + change, {}), workers=worker)
+        try:
+            result = run("forecast", "--cluster", cluster.scheduler_address, stdin="1\n2\n3\n")
+        finally:
+            client.run(partial(exec, undo, {}), workers=worker)
+    assert (result.code, result.out) == (1, "")
+    assert f"{worker[0]} {said}" in " ".join(result.err.split())
+
+
+def test_a_scheduler_with_another_gqcli(run, cluster, monkeypatch):
+    monkeypatch.setattr("gqcli.jobs.cluster.__version__", "99.0")
+    result = run("forecast", "--cluster", cluster.scheduler_address, stdin="1\n2\n3\n")
+    assert (result.code, result.err[:31]) == (1, "error: the scheduler has gqcli ")
+
+
 def test_a_bad_part_gets_a_local_runs_error(run, cluster, tmp_path):
     TABLE[:400].to_csv(tmp_path / "a.csv", index=False)
     (tmp_path / "b.csv").write_text("series,when,amount\nx,never,much\n")

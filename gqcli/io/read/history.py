@@ -170,7 +170,7 @@ class History:
         mistaken = None if clock and self.mistaken is TableKind.SNAPSHOT else self.mistaken
         if mistaken:
             notes.warn(f"{found.collected.name} was read as a history of levels. {mistaken.value}")
-        advice = f" {mistaken.value}" if mistaken else ""
+        advice = f" {mistaken.value}" if mistaken else found.collected.advice
         cleaner = Cleaner(
             found.collected,
             found.column,
@@ -183,6 +183,8 @@ class History:
             not on_grid,
         )
         step = self._wanted(clock)
+        if found.collected.subject != "level" or self.ledger or mistaken:
+            notes.premises.add(f"The rows are those of {found.collected.name}.")
         if found.column and self.survey and (on_grid or not self.ledger):
             read = self._of_lines(cleaner, file_steps(found.column.times, self.survey, step), self.survey)
             read = read if on_grid else map(_as_levels, read)
@@ -214,6 +216,7 @@ class History:
             for panel in panels(placed, self.ids, cleaner.found):
                 on_hand = np.array([today[name] for name in panel.ids]) if today else None
                 yield replace(panel, on_hand=on_hand)
+        cleaner.notes.premises.add(f"The newest row is at {ends.newest}.")
         if on_grid:
             ends.warn(self.ids, cleaner.notes)
 
@@ -252,6 +255,7 @@ class History:
             yield ready
         if tally := votes[True] or votes[False]:
             usual = max(tally, key=lambda clock: (tally[clock], repr(clock)))
+            cleaner.notes.premises.add(f"The usual step is {usual!r}.")
             unsure = [replace(cohort, line=cohort.line.borrowing(usual)) for cohort in unsure]
         yield unsure
 

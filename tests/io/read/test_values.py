@@ -122,6 +122,12 @@ def test_a_blank_id_is_reported(read):
     assert "line 4" in found.notes.failures["(blank)"]
 
 
+def test_an_empty_id_column_is_named_when_rows_clash(read):
+    assert read("sku,t,level\n,1,1\n,2,2\n").level == [1, 2]
+    with pytest.raises(InputError, match='"sku", is empty'):
+        read("sku,t,level\n,1,1\n,2,2\n,1,7\n,2,8\n")
+
+
 def test_finding_the_level(read):
     text = "date,price,{}\n2024-01-01,9,1\n2024-01-02,9,2\n"
     assert read(text.format("On Hand (kg)")).level == [1, 2]

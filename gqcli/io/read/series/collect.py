@@ -19,10 +19,11 @@ from gqcli.io.read.columns.labels import AnswerColumn, LabelColumn, Labels
 from gqcli.io.read.columns.ledger_roles import ENTRY
 from gqcli.io.read.columns.long_table import LongTable, as_ledger, long_table
 from gqcli.io.read.columns.numbers import NumberColumn
-from gqcli.io.read.columns.roles import Roles
+from gqcli.io.read.columns.roles import Picker, Roles
 from gqcli.io.read.columns.table_kind import TableKind, table_kind
 from gqcli.io.read.series.row_store import RowStore
-from gqcli.io.read.tables.cells import TOTAL
+from gqcli.io.read.tables import names
+from gqcli.io.read.tables.cells import TOTAL, Kind
 from gqcli.io.read.tables.table import Batch, Table
 
 Key = tuple[int | None, str]
@@ -57,6 +58,8 @@ class Collected:
     is_wide: bool = False
     kind: TableKind | None = None
     """What the first table's columns suggest, if that is not a history of levels."""
+    advice: str = ""
+    """What to add when rows clash."""
 
     @property
     def name(self) -> str:
@@ -110,6 +113,8 @@ def _begin(found: Collected, first: LongTable, notes: Notes) -> None:
     found.fields, found.is_wide = list(roles.others), first.is_wide
     found.titles = [table.columns[at] for at in roles.levels]
     found.kind = table_kind(table) if found.subject == "level" and not first.is_wide else None
+    if not roles.series and (unfilled := Picker(table).usual(names.SERIES, Kind.BLANK)):
+        found.advice = f" The id column, {table.title(unfilled[0])}, is empty."
     said = {"time": roles.time.columns, "series": roles.series, found.subject: roles.levels}
     beside = {option: [at] for (option, _), at in roles.others.items() if option == "level"}
     notes.detail(table.describe(said | beside))
