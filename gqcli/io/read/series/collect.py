@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 
 import numpy as np
 
@@ -33,7 +34,8 @@ Use = tuple[str, int | None]
 """An option and its column. A later table may lack a column that the first one had unasked."""
 Read = dict[Use, tuple[Floats, dict[int, str]]]
 """The values of a batch, and the complaints by row."""
-_TOTAL = re.compile(TOTAL)
+_UNSEEN, _TOTAL = -1, -2
+"""In place of the code of a series."""
 
 
 @dataclass
@@ -128,13 +130,17 @@ def _add_table(found: Collected, table: Table, roles: Roles, dialect: Dialect, n
         for option, at in [*((found.subject, at) for at in roles.levels), *others]
         if at is not None
     }
+    nets = [(option, at) for (option, _), at in roles.others.items() if option == "net"]
+    subjects: dict[tuple[str, int], dict[str, int]] = {
+        use: {} for use in [(found.subject, at) for at in roles.levels] or nets
+    }
     rows = 0
     wanted = sorted({*roles.time.columns, *roles.series, *(at for _, at in readers)})
     for batch in _read_ahead(table.batches(wanted)):
         if len(batch.lines):
             read: Read = {key: reader.read(batch) for key, reader in readers.items()}
             read |= {key: (np.full(len(batch.lines), np.nan), {}) for key in others if key not in read}
-            _add_batch(found, table, roles, batch, read, others)
+            _add_batch(found, table, roles, batch, read, others, subjects)
         if not roles.series:
             rows += len(batch.lines)
             check_series_rows(table.name, rows, has_time=bool(roles.time.parts))
@@ -189,35 +195,36 @@ def _add_batch(
     batch: Batch,
     numbers: Read,
     others: list[Use],
+    subjects: dict[tuple[str, int], dict[str, int]],
 ) -> None:
+    """`subjects` has, for each column that makes series, the codes of the ids seen so far."""
     lines = found.lines.number(batch)
     times, kept = _times(found, table, roles, batch, lines, numbers)
     local, ids = (
         batch_ids(table, batch, roles.series) if roles.series else (np.zeros(len(lines), np.int32), [""])
     )
-    if found.subject != "level" and (totals := [at for at, name in enumerate(ids) if _TOTAL.fullmatch(name)]):
-        kept = np.setdiff1d(np.arange(len(lines))[kept], np.flatnonzero(np.isin(local, totals)))
-    used = range(len(ids)) if isinstance(kept, slice) else dict.fromkeys(np.unique(local[kept]).tolist())
-    shared = [times[kept].astype(np.int32, copy=False), lines[kept].astype(np.uint32)]
-    subjects = [(found.subject, at) for at in roles.levels]
-    for option, level in subjects or [
-        (option, at) for (option, _), at in roles.others.items() if option == "net"
-    ]:
+    is_used = np.bincount(local[kept], minlength=len(ids)) > 0
+    for (option, level), known in subjects.items():
         uses = [(option, level), *others]
-        codes = np.zeros(len(ids), dtype=np.int32)
-        codes[list(used)] = [
-            found.codes.setdefault(_key(found, table, roles, level, ids[at]), len(found.codes)) for at in used
-        ]
+        codes = np.fromiter(map(known.get, ids, repeat(_UNSEEN)), np.int32, len(ids))
+        for at in np.flatnonzero(is_used & (codes == _UNSEEN)).tolist():
+            codes[at] = known[ids[at]] = _code(found, table, roles, level, ids[at])
         series = codes.take(local)
-        if len(used):
+        if (is_total := codes == _TOTAL).any():
+            is_used, kept = (
+                is_used & ~is_total,
+                np.intersect1d(np.arange(len(lines))[kept], np.flatnonzero(series >= 0)),
+            )
+        if is_used.any():
+            shared = [times[kept].astype(np.int32, copy=False), lines[kept].astype(np.uint32)]
             found.store.add(series[kept], [*shared, *(numbers[use][0][kept] for use in uses)])
         faults = [(None, batch.faults), *((use[1], numbers[use][1]) for use in uses)]
-        if roles.series and "" in ids and ids.index("") in used:
+        if roles.series and "" in known and "" in ids and is_used[ids.index("")]:
             row = int(np.arange(len(local))[kept][np.argmax(local[kept] == ids.index(""))])
             faults.append((roles.series[0], {row: "the id is blank. Give every row its id."}))
         for column, complaints in faults:
             for row, complaint in complaints.items():
-                if local[row] in used and series[row] not in found.faults:
+                if is_used[local[row]] and series[row] not in found.faults:
                     found.faults[int(series[row])] = f"{table.place(batch.lines[row], column)}: {complaint}"
 
 
@@ -239,6 +246,13 @@ def _times(
     for values, complaints in [*numbers.values(), (None, batch.faults)]:
         blank = blank[~np.isin(blank, list(complaints)) & (values is None or np.isnan(values[blank]))]
     return times, np.delete(np.arange(len(lines)), np.r_[blank, totals])
+
+
+def _code(found: Collected, table: Table, roles: Roles, level: int, name: str) -> int:
+    """Among sales or movements, a total is no item."""
+    if found.subject != "level" and re.fullmatch(TOTAL, name):
+        return _TOTAL
+    return found.codes.setdefault(_key(found, table, roles, level, name), len(found.codes))
 
 
 def _key(found: Collected, table: Table, roles: Roles, level: int, name: str) -> Key:
