@@ -6,17 +6,18 @@ from typing import TYPE_CHECKING, Any
 from gqcli.errors import InputError
 
 if TYPE_CHECKING:
-    from gqcli.api import backtest, fit, forecast
+    from gqcli.api import backtest, fit, forecast, order
     from gqcli.core.queue.law import Law
     from gqcli.core.queue.process import Process
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Law", "Process", "__version__", "backtest", "fit", "forecast"]
+__all__ = ["InputError", "Law", "Process", "__version__", "backtest", "fit", "forecast", "order"]
 
 _HOMES = {
     "backtest": "gqcli.api",
     "fit": "gqcli.api",
     "forecast": "gqcli.api",
+    "order": "gqcli.api",
     "Law": "gqcli.core.queue.law",
     "Process": "gqcli.core.queue.process",
 }

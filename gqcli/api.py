@@ -14,10 +14,12 @@ from gqcli.jobs.backtest import BacktestJob
 from gqcli.jobs.fit import fit_rows
 from gqcli.jobs.forecast import ForecastJob
 from gqcli.jobs.level_law import law_rows
+from gqcli.jobs.order import order_list
 from gqcli.jobs.running import Workers
 from gqcli.options.fit import FitRequest
 from gqcli.options.forecast import RISK, BacktestRequest, ForecastRequest
 from gqcli.options.keywords import from_keywords, keywords_of
+from gqcli.options.order import OrderRequest
 
 Source = pd.DataFrame | str | Path
 
@@ -35,6 +37,16 @@ def forecast(
         return _finish(law_rows(_sources(frame), request, notes), notes)
     job = ForecastJob.plan(request, notes)
     return _finish(job.run(_sources(frame), Workers.of(request.workers), notes).rows, notes)
+
+
+@keywords_of(OrderRequest)
+def order(frame: Source, **keywords: Any) -> pd.DataFrame:
+    """The rows of `gqcli order`: what to buy of each item, the most urgent first.
+
+    `items`, `supply`, `closed` and `future` may each be a frame or a file.
+    """
+    request, notes = from_keywords(OrderRequest, **keywords), Notes()
+    return _finish(order_list(_sources(frame), request, Workers.of(request.workers), notes).rows, notes)
 
 
 @keywords_of(FitRequest)

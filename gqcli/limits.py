@@ -23,6 +23,8 @@ STEPS_PER_ROW = 1_000
 """On a grid of more than `FREE_GRID_STEPS`, so that one stray date cannot cost millions of steps."""
 FREE_GRID_STEPS = 100_000
 HORIZON = 100_000
+ORDER_STEPS = 10_000
+"""How far ahead an order may look: its lead time and a few reviews."""
 PATHS = 10_000_000
 CUSTOMERS = 100_000_000
 OUTPUT_ROWS = 50_000_000

@@ -17,6 +17,7 @@ from gqcli.cli.fit import fit
 from gqcli.cli.forecast import forecast
 from gqcli.cli.groups import Command, with_groups
 from gqcli.cli.messages import say
+from gqcli.cli.order import order
 from gqcli.cli.qarch import bound_qarch, simulate_qarch
 from gqcli.cli.service import service, simulate_service
 from gqcli.cli.simulate_queue import simulate_queue
@@ -29,6 +30,7 @@ WRONG_USAGE = 2
 THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 EXAMPLES = """\b
 Examples:
+  gqcli order sales.csv --demand Quantity --items items.csv --review 7
   gqcli forecast stock.csv --horizon 30
   gqcli forecast stock.csv --supply orders.csv --summary --alert -o risk.csv
   gqcli backtest stock.csv --horizon 14
@@ -44,11 +46,11 @@ Exit status: 0 done, 1 bad input, 2 wrong usage, 3 --alert fired, 4 some series 
 
 def build() -> typer.Typer:
     """All the commands."""
-    app = _group("Forecast a stock level: where it will be, the chance that it runs out, how much to add.")
+    app = _group("Say what to order, where a stock level will be, and the chance that it runs out.")
     app.callback(epilog=EXAMPLES)(_options)
     bound = _group("Bounds on the overflow of a buffer and on the length of a queue.")
     simulate = _group("Draw from a model, to check a formula or to make data.")
-    _add(app, forecast=forecast, backtest=backtest, fit=fit, service=service)
+    _add(app, order=order, forecast=forecast, backtest=backtest, fit=fit, service=service)
     _add(bound, supremum=bound_supremum, qarch=bound_qarch)
     _add(
         simulate,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from gqcli.cli.messages import say, show
 from gqcli.cli.piped_model import history_and_model
 from gqcli.cli.progress import progress_line
-from gqcli.cli.reading import Files
+from gqcli.cli.reading import Files, one_from_stdin
 from gqcli.cli.writing import OutputOptions, ReportOptions, refuse_overwriting
 from gqcli.data.notes import Notes
 from gqcli.data.report import Report
@@ -52,7 +52,9 @@ def forecast(
 
     inputs, process = history_and_model(files, request.process, needs_level=not request.law.steady)
     request = replace(request, process=process)
-    _check_files(inputs, request.options.supply, request.process.model, shown.plot, output)
+    _check_files(
+        [*inputs, request.options.supply, request.process.model, *request.known.files], shown.plot, output
+    )
 
     notes = Notes()
     if request.law.is_asked:
@@ -95,12 +97,8 @@ def forecast(
     output.leave(notes, alert=shown.alert and bool(result.at_risk))
 
 
-def _check_files(
-    histories: list[str], supply: str | None, model: Path | None, plot: Path | None, output: OutputOptions
-) -> None:
-    if supply == "-" and "-" in histories:
-        raise UsageError("the history and --supply cannot both come from stdin.")
-    inputs = [*histories, supply, model]
+def _check_files(inputs: list[str | Path | None], plot: Path | None, output: OutputOptions) -> None:
+    one_from_stdin(inputs)
     output.check(inputs)
     if plot is not None:
         check_plot(plot)

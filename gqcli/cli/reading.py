@@ -1,9 +1,12 @@
 """The argument of every command that reads a file."""
 
 import sys
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
+
+from gqcli.errors import UsageError
 
 Files = Annotated[
     list[str] | None,
@@ -23,3 +26,8 @@ def sources(files: list[str] | None) -> list[str]:
         return []
     peek = getattr(sys.stdin.buffer, "peek", None)
     return ["-"] if peek is None or peek(1) else []
+
+
+def one_from_stdin(inputs: Sequence[object]) -> None:
+    if sum(str(each) == "-" for each in inputs) > 1:
+        raise UsageError("two inputs cannot both come from stdin. Name a file for one of them.")

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass
 from enum import StrEnum
@@ -20,6 +20,8 @@ from gqcli.io.write.notes import nothing_left
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+Writer = Callable[["DataFrame", BinaryIO], None]
 
 ALERT = 3
 SOME_FAILED = 4
@@ -76,13 +78,18 @@ class OutputOptions:
         self.write(rows, notes)
         self.leave(notes, alert)
 
-    def write(self, rows: "DataFrame", notes: Notes, report: Report | None = None) -> None:
-        """Write the rows and show the notes."""
+    def write(
+        self, rows: "DataFrame", notes: Notes, report: Report | None = None, table: Writer | None = None
+    ) -> None:
+        """Write the rows and show the notes. `table` stands in for the plain table on a terminal."""
         if rows.empty and notes.failures:
             raise nothing_left(notes)
         try:
             with nullcontext(sys.stdout.buffer) if self.output is None else replacing(self.output) as stream:
-                self._write(rows, notes, report, stream)
+                if table and self.shows_table:
+                    table(rows, stream)
+                else:
+                    self._write(rows, notes, report, stream)
                 stream.flush()
         except BrokenPipeError:  # The reader has all that it wants. The exit status still counts.
             discard_stdout()

@@ -1,6 +1,6 @@
 """Many series on one step. A single series is a panel of one."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -57,6 +57,11 @@ class Panel:
         return last if self.on_hand is None else np.where(np.isnan(self.on_hand), last, self.on_hand)
 
     @property
+    def keys(self) -> list[tuple[str, Any]]:
+        """A series is known by its id and its last time: a backtest holds one id at several origins."""
+        return list(zip(self.ids, self.last.tolist(), strict=True))
+
+    @property
     def ceiling(self) -> Floats:
         """Each series' capacity, infinite where there is none."""
         return np.full(len(self), np.inf) if self.capacity is None else self.capacity
@@ -78,6 +83,19 @@ class Panel:
     def periods(self, seasons: tuple[float, ...] | None) -> tuple[float, ...]:
         """The seasonal periods to try: those asked for, or with None the calendar's."""
         return self.clock.periods if seasons is None else seasons
+
+    @classmethod
+    def joined(cls, parts: Sequence["Panel"]) -> "Panel":
+        """The series of panels that have one clock and the same fields."""
+        width = max(part.level.shape[1] for part in parts)
+
+        def stacked(values: list[Any]) -> Any:
+            if isinstance(values[0], Mapping):
+                return {name: stacked([each[name] for each in values]) for name in values[0]}
+            return np.concatenate(values) if isinstance(values[0], np.ndarray) else values[0]
+
+        padded = [vars(part.latest(width)) for part in parts]
+        return cls(**{name: stacked([each[name] for each in padded]) for name in padded[0]})
 
     def select(self, rows: Mask | Ints | slice) -> "Panel":
         """Some of the series."""

@@ -41,11 +41,7 @@ class Supply:
         One that was due by the last level is overdue, or is already in that level. It is not counted.
         """
         arrivals = np.zeros((len(panel), horizon))
-        series, rows = pairs([self.rows.get(name, []) + self.rows.get(None, []) for name in panel.ids])
-        if not len(rows):
-            return arrivals
-        due = on_clock(self.name, self.due[rows], some(self.offsets, rows), panel.clock)
-        steps = steps_to_reach(panel.clock, panel.last[series], due)
+        series, rows, steps = self._due(panel)
         if len(late := np.unique(series[(steps < 1) & (self.amounts[rows] > 0)])):
             notes.warn(
                 f"{self.name} has overdue deliveries, due by the time of the last level. "
@@ -55,6 +51,19 @@ class Supply:
         within = (steps >= 1) & (steps <= horizon)
         np.add.at(arrivals, (series[within], steps[within].astype(np.int64) - 1), self.amounts[rows[within]])
         return arrivals
+
+    def on_order(self, panel: Panel) -> Floats:
+        """All that is still to come for each series."""
+        series, rows, steps = self._due(panel)
+        return np.bincount(series, self.amounts[rows] * (steps >= 1), len(panel)).astype(float)
+
+    def _due(self, panel: Panel) -> tuple[Ints, Ints, Floats]:
+        """The series, the row and the step of each delivery."""
+        series, rows = pairs([self.rows.get(name, []) + self.rows.get(None, []) for name in panel.ids])
+        if not len(rows):
+            return series, rows, np.zeros(0)
+        due = on_clock(self.name, self.due[rows], some(self.offsets, rows), panel.clock)
+        return series, rows, steps_to_reach(panel.clock, panel.last[series], due)
 
     def warn_unknown(self, ids: Collection[str], notes: Notes) -> None:
         """Warn of deliveries for series that are not among `ids`, which are all that the history has."""

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from gqcli.arrays import Floats, Ints
+from gqcli.arrays import Floats, Ints, Mask
 
 Fit = TypeVar("Fit")
 _GOLDEN = (5**0.5 - 1) / 2
@@ -66,3 +66,22 @@ def evenly(count: int) -> Floats:
 def lattice(count: int, shift: float = 0.0, stride: float = _GOLDEN) -> Ints:
     """An order of 0 ... count - 1 in which every run is spread over the whole range."""
     return np.argsort(np.argsort((np.arange(count) * stride + shift) % 1))
+
+
+def around(values: NDArray[Any], window: int) -> Floats:
+    """Sums over `window` columns along the last axis, centred on each where there is room."""
+    width = values.shape[-1]
+    window = min(window, width)
+    running = np.zeros((*values.shape[:-1], width + 1))
+    np.cumsum(values, axis=-1, out=running[..., 1:])
+    sums, left = np.empty(values.shape), window // 2
+    right = left + width - window + 1
+    np.subtract(running[..., window:], running[..., :-window], out=sums[..., left:right])
+    sums[..., :left], sums[..., right:] = sums[..., left, None], sums[..., right - 1, None]
+    return sums
+
+
+def order_statistics(values: Floats, usable: Mask, size: int) -> Floats:
+    """`size` evenly spaced order statistics of each series' usable values; zeros if it has none."""
+    ordered, count = np.sort(np.where(usable, values, np.inf), axis=1), usable.sum(axis=1, keepdims=True)
+    return np.where(count > 0, pick(ordered, (evenly(size) * count).astype(int)), 0)

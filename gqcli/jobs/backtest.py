@@ -25,11 +25,12 @@ from gqcli.forecasting.backtest.scores import (
     overall_scores,
     series_scores,
 )
+from gqcli.forecasting.demand.knowledge import NOTHING_KNOWN
 from gqcli.forecasting.outlook.step_columns import Questions
 from gqcli.jobs.batches import guarded
 from gqcli.jobs.feed import Feed, under_capacity
 from gqcli.jobs.frames import to_frame
-from gqcli.jobs.methods import Choice, LocalMethod, Method
+from gqcli.jobs.methods import Choice, LocalMethod, Method, names_none
 from gqcli.jobs.process_methods import MleMethod
 from gqcli.jobs.rows import Labels, Rows
 from gqcli.jobs.running import Workers, run_job
@@ -77,7 +78,7 @@ class BacktestJob:
             raise UsageError(f"--origins {feed.repeats}: give 1 or more.")
         if isinstance(feed.horizon, datetime):
             raise UsageError("a backtest's --horizon is a number of steps or a duration, not a date.")
-        if choice.supply is not None and not choice.has_no_supply:
+        if choice.supply is not None and not names_none(choice.supply):
             raise UsageError("a backtest takes only --supply none: today's orders were not known back then.")
         methods: dict[str, Method] = {}
         if choice.method != "mle":
@@ -105,7 +106,7 @@ class BacktestJob:
         return Backtest(rows.astype({"origins": np.int64}), bands)
 
     def blocks(self, sources: Sequence[Any], notes: Notes) -> Iterator[Panel]:
-        return self.feed.blocks(sources, LocalMethod(self.seasons), notes)
+        return self.feed.blocks(sources, LocalMethod(NOTHING_KNOWN), notes)
 
     def only(self, block: Panel) -> "BacktestJob":
         return self
@@ -181,11 +182,11 @@ def _method_scores(
     """Also the chances at the last step. NaN where the method gives no forecast; the notes say why."""
     scores = np.full((len(past), len(SCORES)), np.nan)
     final = {name: np.full(len(past), np.nan) for name in ("p_empty", "p_reach")}
-    places = {key: at for at, key in enumerate(_keys(past))}
+    places = {key: at for at, key in enumerate(past.keys)}
 
     def score(panel: Panel, notes: Notes) -> None:
         for part, outlook in method.outlooks(panel, future.shape[1], notes):
-            at = [places[key] for key in _keys(part)]
+            at = [places[key] for key in part.keys]
             scores[at] = origin_scores(outlook, future[at], chances)
             final["p_empty"][at] = outlook.p_empty()[:, -1]
             if part.threshold is not None:
@@ -193,8 +194,3 @@ def _method_scores(
                 final["p_reach"][at] = np.where(reached, np.nan, outlook.p_reach(part.threshold)[:, -1])
 
     return scores, final, guarded(score, past).notes
-
-
-def _keys(past: Panel) -> Iterator[tuple[str, Any]]:
-    """An origin is known by its series and its time."""
-    return zip(past.ids, past.last.tolist(), strict=True)

@@ -1,6 +1,6 @@
 """From sources to the blocks that a job works on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,10 +12,13 @@ from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.errors import UsageError
-from gqcli.jobs.methods import Method
+from gqcli.forecasting.demand.sample import sample_pools, taught
+from gqcli.jobs.methods import LocalMethod, Method
+from gqcli.jobs.stocks import NONE, Sides, Stocks
 
 BLOCK_STEPS = 15_000
 """Series x horizon in one block, so that a long horizon takes no more memory than a short one."""
+NO_STOCK = "what is on hand is not known. Give it an on_hand in --items, or pass --on-hand."
 OVERFULL = 1.1
 """A last level up to this many times the capacity is read as full. Past it, the capacity is wrong."""
 
@@ -49,10 +52,34 @@ class Feed:
                 size = max(1, BLOCK_STEPS // (max(count, 30) * self.repeats))
                 yield from (group.select(slice(first, first + size)) for first in range(0, len(group), size))
 
+    def opened(
+        self,
+        sources: Sequence[Any],
+        method: Method,
+        sides: Sides,
+        notes: Notes,
+        seen: Callable[[Panel], Panel] = lambda panel: panel,
+    ) -> tuple[Sequence[Any], Method]:
+        """Where series depend on each other or on other files, read them here, and teach the method.
+
+        Its lessons come from what is `seen` of each pool.
+        """
+        if not (sources and isinstance(method, LocalMethod)) or (
+            sides.is_empty and self.layout.demand is None
+        ):
+            return sources, method
+        stocks = sides.open(sources, self.layout, self.dialect, notes)
+        if sides.pool != NONE:
+            samples = {pool: seen(sample) for pool, sample in sample_pools(stocks.panels(notes)).items()}
+            method = replace(method, known=taught(method.known, samples))
+        return [stocks], method
+
     def steps(self, block: Panel) -> int:
         return int(horizon_steps(self.horizon, block)[0])
 
     def _panels(self, sources: Sequence[Any], method: Method, notes: Notes) -> tuple[Iterator[Panel], int]:
+        if sources and isinstance(stocks := sources[0], Stocks):
+            return (with_start(panel, notes) for panel in stocks.panels(notes)), len(stocks.ids)
         if sources:
             from gqcli.io.read.history import open_history
 
@@ -66,6 +93,14 @@ class Feed:
                 f"--{option.replace('_', '-')} says how to read a history, but no FILE is named."
             )
         return iter(panels), sum(map(len, panels))
+
+
+def with_start(panel: Panel, notes: Notes) -> Panel:
+    """The series whose level now is known. The others fail."""
+    unknown = np.isnan(panel.start)
+    for name in panel.ids[unknown]:
+        notes.fail(name, NO_STOCK)
+    return panel.select(~unknown) if unknown.any() else panel
 
 
 def under_capacity(panel: Panel, notes: Notes) -> Panel:
@@ -82,4 +117,5 @@ def under_capacity(panel: Panel, notes: Notes) -> Panel:
     if (full := over & ~wrong).any():
         notes.warn("the last level is above the capacity, and is read as full.", *panel.ids[full])
     ceiling = np.where(over, panel.capacity, np.inf)[:, None]
-    return replace(panel, level=np.minimum(panel.level, ceiling)).select(~wrong)
+    on_hand = None if panel.on_hand is None else np.minimum(panel.on_hand, panel.capacity)
+    return replace(panel, level=np.minimum(panel.level, ceiling), on_hand=on_hand).select(~wrong)

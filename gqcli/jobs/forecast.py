@@ -4,7 +4,7 @@ Worker processes import this, so pandas and the readers, which only the main one
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from gqcli.jobs.feed import Feed, under_capacity
 from gqcli.jobs.methods import Choice, Method
 from gqcli.jobs.rows import Column, Rows, time_column
 from gqcli.jobs.running import Workers, run_job
+from gqcli.jobs.stocks import Sides
 from gqcli.options.forecast import RISK, ForecastRequest
 
 if TYPE_CHECKING:
@@ -61,6 +62,7 @@ class ForecastJob:
     questions: Questions
     draws: int = 0
     """How many of the riskiest series get a fan."""
+    sides: Sides = field(default_factory=Sides)
 
     @classmethod
     def plan(cls, request: ForecastRequest, notes: Notes, draws: int = 0) -> "ForecastJob":
@@ -75,9 +77,15 @@ class ForecastJob:
         choice.refuse_idle_settings()
         layout = request.history.layout(options.capacity, request.threshold)
         feed = Feed(layout, request.dialect.dialect(), parse_horizon(options.horizon))
-        return cls(feed, choice.load(layout, feed.dialect, notes), questions, draws)
+        choice.refuse_demand_options(layout, request.known)
+        sides = Sides.read(request.known, layout, feed.dialect, notes)
+        return cls(feed, choice.load(layout, feed.dialect, notes, sides), questions, draws, sides)
 
     def run(self, sources: Sequence[Any], workers: Workers, notes: Notes) -> Forecast:
+        sources, method = self.feed.opened(sources, self.method, self.sides, notes)
+        return replace(self, method=method, sides=Sides())._run(sources, workers, notes)
+
+    def _run(self, sources: Sequence[Any], workers: Workers, notes: Notes) -> Forecast:
         from gqcli.jobs.frames import to_frame
 
         answers = run_job(self, sources, workers, notes)

@@ -1,6 +1,5 @@
 """Where a forecast's parameters come from: the history, a saved model, or values that were typed."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -16,12 +15,13 @@ from gqcli.data.supply import Supply
 from gqcli.data.typed import Typed
 from gqcli.errors import UsageError
 from gqcli.forecasting.default import local_outlooks
+from gqcli.forecasting.demand.knowledge import Knowledge
 from gqcli.forecasting.demand.known_supply import supply_outlooks
 from gqcli.forecasting.outlook.protocol import Outlook, Parts
 from gqcli.forecasting.outlook.step_columns import Columns, Questions, step_columns
-
-NONE = "none"
-"""The word that turns --season or --supply off."""
+from gqcli.jobs.stocks import NONE, Sides
+from gqcli.options.demand import DemandOptions
+from gqcli.options.option import flag
 
 
 @dataclass(frozen=True)
@@ -50,15 +50,6 @@ class Choice:
         if origins and self.method != "local" and (self.seasons or self.supply is not None):
             option = "--season" if self.seasons else "--supply"
             raise UsageError(f"{option} belongs to the default method, and does not go with {origins[0]}.")
-        for period in self.seasons or ():
-            if not 2 <= period < math.inf:
-                raise UsageError(
-                    f"--season {period:g}: a period is 2 steps or more. For no season, pass none."
-                )
-
-    @property
-    def has_no_supply(self) -> bool:
-        return isinstance(self.supply, str) and self.supply.lower() == NONE
 
     def refuse_idle_settings(self) -> None:
         """Refuse the options of `fit` where no fit will be made."""
@@ -75,7 +66,7 @@ class Choice:
         has_alpha = self.model is not None or bool(self.typed.sources)
         return self.method == "mle" or (self.typed.total is not None and not has_alpha)
 
-    def load(self, layout: Layout, dialect: Dialect, notes: Notes) -> "Method":
+    def load(self, layout: Layout, dialect: Dialect, notes: Notes, sides: Sides | None = None) -> "Method":
         """Read the files that the options name."""
         from gqcli.jobs.process_methods import MleMethod, TypedMethod, model_method
 
@@ -85,13 +76,32 @@ class Choice:
             return model_method(self.model, self.typed, self.settings, notes)
         if self.is_fitted:
             return MleMethod(self.settings, typed=self.typed)
+        known = (sides or Sides()).knowledge(self.seasons, layout.backorders)
+        if self.supply is None and (layout.demand is None or layout.level):
+            return LocalMethod(known)
         if self.supply is None:
-            return LocalMethod(self.seasons)
-        if self.has_no_supply:
-            return SupplyMethod(self.seasons, Supply())
-        from gqcli.io.read.supply import read_supply
+            notes.detail("Sales do not show when deliveries come, so none are forecast without --supply.")
+        return SupplyMethod(known, load_supply(self.supply, layout, dialect, notes))
 
-        return SupplyMethod(self.seasons, read_supply(self.supply, layout, dialect, notes))
+    def refuse_demand_options(self, layout: Layout, known: DemandOptions) -> None:
+        """The closed forms have no model of demand."""
+        given = vars(known) | {"demand": layout.demand, "in_stock": layout.in_stock}
+        given["backorders"] = layout.backorders or None
+        if self.is_fitted or self.model is not None or self.typed.sources:
+            for name in (name for name, value in given.items() if value is not None):
+                raise UsageError(f"{flag(name)} belongs to the default method, and not to the queue model's.")
+
+
+def names_none(supply: Any) -> bool:
+    return isinstance(supply, str) and supply.lower() == NONE
+
+
+def load_supply(source: Any, layout: Layout, dialect: Dialect, notes: Notes) -> Supply:
+    if source is None or names_none(source):
+        return Supply()
+    from gqcli.io.read.supply import read_supply
+
+    return read_supply(source, layout, dialect, notes)
 
 
 class Method:
@@ -135,13 +145,16 @@ class Method:
 
 @dataclass(frozen=True)
 class LocalMethod(Method):
-    seasons: tuple[float, ...] | None
+    known: Knowledge
 
     def outlooks(self, panel: Panel, horizon: int, notes: Notes) -> Parts:
-        return local_outlooks(panel, horizon, notes, self.seasons)
+        return local_outlooks(panel, horizon, notes, self.known)
 
     def reading(self) -> dict[str, Any]:
         return {}
+
+    def only(self, ids: Sequence[str]) -> Method:
+        return replace(self, known=self.known.only(ids))
 
 
 @dataclass(frozen=True)
@@ -150,10 +163,10 @@ class SupplyMethod(LocalMethod):
     threshold_is_floor = True
 
     def outlooks(self, panel: Panel, horizon: int, notes: Notes) -> Parts:
-        return supply_outlooks(panel, horizon, notes, self.arrivals(panel, horizon, notes), self.seasons)
+        return supply_outlooks(panel, horizon, notes, self.arrivals(panel, horizon, notes), self.known)
 
     def only(self, ids: Sequence[str]) -> Method:
-        return replace(self, supply=self.supply.only(ids))
+        return replace(self, known=self.known.only(ids), supply=self.supply.only(ids))
 
     def arrivals(self, panel: Panel, horizon: int, notes: Notes) -> Floats:
         return self.supply.arrivals(panel, horizon, notes)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Annotated
 
+from gqcli.options.demand import DemandOptions, TermOptions
 from gqcli.options.option import Option
 from gqcli.options.process import FitOptions, LawOptions, ProcessOptions
 from gqcli.options.reading import DemandHistoryOptions, DialectOptions
@@ -62,6 +63,7 @@ class ForecastRequest:
     ] = None
     explain: Annotated[bool, Option("Add alpha, beta and drift as used.")] = False
     history: DemandHistoryOptions
+    known: DemandOptions
     dialect: DialectOptions
     process: ProcessOptions
     fit: FitOptions
@@ -75,7 +77,13 @@ class BacktestRequest:
     threshold: Annotated[str | None, Option("A number or a column. Adds bands of p_reach.", "X")] = None
     options: ForecastOptions
     workers: WorkerOptions
+    orders: Annotated[bool, Option("Replay past reviews with order as the buyer, and give its cost.")] = False
+    reviews: Annotated[
+        int | None, Option("With --orders: how many to replay. Default: 52 or more.", "N", count=True)
+    ] = None
     history: DemandHistoryOptions
+    known: DemandOptions
+    terms: TermOptions
     dialect: DialectOptions
     drift: Annotated[float | None, Option("The known drift, for mle.", "D")] = None
     fit: FitOptions

@@ -17,7 +17,10 @@ def seasons(texts: Sequence[str] | None) -> tuple[float, ...] | None:
         return None
     if [text.lower() for text in texts] == ["none"]:
         return ()
-    return tuple(sorted(set(numbers("--season", texts))))
+    periods = tuple(sorted(set(numbers("--season", texts))))
+    if periods[0] < 2:
+        raise UsageError(f"--season {periods[0]:g}: a period is 2 steps or more. For no season, pass none.")
+    return periods
 
 
 def _number(option: str, word: str) -> float:

@@ -8,6 +8,7 @@ from gqcli.data.clock import NumberClock
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.forecasting.default import local_outlooks
+from gqcli.forecasting.demand.knowledge import Knowledge
 
 CHANCES = np.array([0.05, 0.5, 0.95])
 NORMAL_WIDTH = 2 * ndtri(0.95)
@@ -17,7 +18,7 @@ def ask(level, horizon, question=lambda outlook: outlook.quantiles(CHANCES), sea
     level = np.atleast_2d(level).astype(float)
     panel = Panel(np.arange(len(level)).astype(object), NumberClock(), np.zeros(len(level)), level, **more)
     answers = {}
-    for part, outlook in local_outlooks(panel, horizon, notes or Notes(), seasons):
+    for part, outlook in local_outlooks(panel, horizon, notes or Notes(), Knowledge(seasons)):
         answers.update(zip(part.ids, question(outlook), strict=True))
     return np.array([answers[row] for row in range(len(level))])
 

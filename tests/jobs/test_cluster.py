@@ -11,6 +11,7 @@ from distributed import Client, LocalCluster
 from benchmarks.stores import catalogue, long_table
 from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
+from gqcli.forecasting.demand.knowledge import Knowledge
 from gqcli.forecasting.outlook.step_columns import Questions
 from gqcli.jobs import feed
 from gqcli.jobs.cluster import sharing
@@ -120,7 +121,7 @@ def test_a_bad_part_gets_a_local_runs_error(run, cluster, tmp_path):
 
 def test_a_worker_killed_in_mid_run_loses_nothing(cluster, monkeypatch):
     monkeypatch.setattr(feed, "BLOCK_STEPS", 30)
-    job = ForecastJob(feed.Feed(Layout(), Dialect(), 30), LocalMethod(None), Questions())
+    job = ForecastJob(feed.Feed(Layout(), Dialect(), 30), LocalMethod(Knowledge()), Questions())
     with Client(cluster, set_as_default=False) as client:
         client.wait_for_workers(2)
     victim, finished = psutil.Process(cluster.workers[0].pid), []

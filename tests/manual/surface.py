@@ -10,6 +10,7 @@ from tests.manual.commands import commands, program
 from tests.manual.pages import ROOT
 
 STOCK = "sample_data/stock.csv --horizon 2"
+SHOP = "sample_data/sales.csv --demand quantity --items sample_data/items.csv --review 7"
 RESERVOIR = "sample_data/reservoir.csv"
 TRACE = "sample_data/traffic.csv"
 CALLS = "sample_data/calls.csv --column seconds"
@@ -27,6 +28,8 @@ MODES = {
     "forecast --grid": f"forecast {QUEUE} --grid 0:2:1",
     "forecast --steady": f"forecast --alpha 2 --drift -1 {WALLS} --steady",
     "forecast --steady --grid": "forecast --alpha 2 --drift -1 --steady --grid 1",
+    "order": f"order {STOCK.split()[0]} --lead-time 3",
+    "order with every column": f"order {SHOP} --explain",
     "backtest": f"backtest {STOCK} --origins 2",
     "backtest --bands": f"backtest {STOCK} --origins 2 --bands",
     "fit": f"fit {RESERVOIR}",

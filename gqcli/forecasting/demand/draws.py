@@ -35,8 +35,14 @@ class DemandDraws:
     """Uniform."""
 
 
-@lru_cache(maxsize=2)
 def demand_draws(horizon: int, paths: int) -> DemandDraws:
+    """They are made for a few horizons only, and cut to the one that is asked for."""
+    rate, *steps = vars(_dealt(horizon + -horizon % 32, paths)).values()
+    return DemandDraws(rate, *(values[:horizon] for values in steps))
+
+
+@lru_cache(maxsize=16)
+def _dealt(horizon: int, paths: int) -> DemandDraws:
     """Ratios are dealt along a lattice to the paths in order of their total demand so far.
 
     That spreads the totals evenly too, and takes most of the sampling error out of the chance of running out.

@@ -8,29 +8,21 @@ import numpy as np
 from gqcli.arrays import Floats, Ints, Mask
 from gqcli.data.panel import Panel
 from gqcli.forecasting.history.gaps import bridge
+from gqcli.forecasting.history.misreadings import mend_misreadings
+from gqcli.forecasting.history.noise import remove_noise
+from gqcli.forecasting.history.usage import Usage, in_units, sales_usage, unit_of
 from gqcli.forecasting.rowwise import average
 
 LONGEST = 2304
 """The steps of history that are used."""
 SMALL = 0.1
 """A rise under this share of the usual rise is a return or a recount."""
-MOST_UNITS = 1e6
-"""Amounts that are more multiples than this of their least gap are measured, not counted."""
-PARTS = 1000
-"""The unit of a measured series is its largest amount over this."""
 
 
 @dataclass(frozen=True)
-class Ledger:
-    """(series x time) amounts, in each series' own `unit`, with no NaN.
+class Ledger(Usage):
+    """The usage of a history of levels, beside the levels themselves."""
 
-    A series is `counted` when all its amounts are multiples of the unit: single items, or packs of 25.
-    `weight` says how far `used` shows the step's demand: 1 when it was measured, 1/k in a gap of k
-    steps, and 0 when a delivery hid it or there was nothing to take.
-    """
-
-    unit: Floats
-    counted: Mask
     first: Ints
     """The column of each series' first level."""
     level: Floats
@@ -38,31 +30,32 @@ class Ledger:
     change: Floats
     seen: Mask
     """The steps whose level and the one before it were both recorded."""
-    used: Floats
-    weight: Floats
+    misread: Mask
+    """The readings that were false, and have been mended."""
 
     @classmethod
     def read(cls, panel: Panel) -> "Ledger":
-        inflow, outflow = _total(panel.inflows), _total(panel.outflows)
+        inflow = _total(panel.inflows)
+        outflow = _total(panel.outflows) if panel.demand is None else panel.demand
         flows = [flow for flow in (inflow, outflow) if flow is not None]
-        unit, counted = _unit(np.concatenate([panel.level, *flows], axis=1))
-
-        def in_units(amounts: Floats) -> Floats:
-            scaled = amounts / unit[:, None]
-            return np.where(counted[:, None], np.rint(scaled), scaled)
-
-        level, gap, _ = bridge(in_units(panel.level), late_rises=True)
+        unit, counted = unit_of(np.concatenate([panel.level, *flows], axis=1))
+        level, gap, _ = bridge(in_units(panel.level, unit, counted), late_rises=True)
         change = np.diff(level, axis=1, prepend=level[:, :1])
+        misread = mend_misreadings(level, change, 1 / gap)
+        remove_noise(level, change, gap == 1)
         used, weight = np.maximum(-change, 0), np.where(change > 0, 0, 1 / gap)
         if inflow is not None:
-            balance = in_units(inflow) - change
+            balance = in_units(inflow, unit, counted) - change
             told = (gap == 1) & (balance >= 0)
             used, weight = np.where(told, balance, used), np.where(told, 1, weight)
         if outflow is not None:
-            told = np.isfinite(outflow)
-            used, weight = np.where(told, np.maximum(in_units(outflow), 0), used), np.where(told, 1, weight)
-        weight[(level == 0) & (used == 0)] = 0
-        return cls(unit, counted, level.shape[1] - panel.spans, level, change, gap == 1, used, weight)
+            told, gone = np.isfinite(outflow), np.maximum(in_units(outflow, unit, counted), 0)
+            used, weight = np.where(told, gone, used), np.where(told, 1, weight)
+        # A level that goes below zero records the demand that finds no stock.
+        ran_out = ((level == 0) & (level >= 0).all(axis=1, keepdims=True)) | _marked_out(panel)
+        weight[ran_out & (used == 0)] = 0
+        first = np.isfinite(panel.level).argmax(axis=1)
+        return cls(unit, counted, used, weight, ran_out, first, level, change, gap == 1, misread)
 
     def receipts(self, expected: Floats) -> tuple[Mask, Floats]:
         """The steps that had a delivery, and its size: the rise plus the demand, recorded or `expected`."""
@@ -78,13 +71,14 @@ def _total(flows: Mapping[str, Floats]) -> Floats | None:
     return np.sum(list(flows.values()), axis=0) if flows else None
 
 
-def _unit(amounts: Floats) -> tuple[Floats, Mask]:
-    """The least gap between two amounts if all are multiples of it, else a thousandth of the largest."""
-    ordered = np.sort(np.fmax(amounts, 0), axis=1)
-    largest = np.where(ordered[:, -1:] > 0, ordered[:, -1:], 1)
-    gaps = np.diff(ordered, axis=1, prepend=0)
-    least = np.where(gaps > 1e-13 * largest, gaps, largest).min(axis=1, keepdims=True)
-    least = largest / np.rint(largest / least)
-    multiples = ordered / least
-    counted = (np.abs(multiples - np.rint(multiples)).max(axis=1) < 1e-6) & (multiples[:, -1] < MOST_UNITS)
-    return np.where(counted, least[:, 0], largest[:, 0] / PARTS), counted
+def read_usage(panel: Panel) -> Usage:
+    """From the sales if they are given, and else from the outflows or the falls of the level."""
+    if panel.demand is None:
+        return Ledger.read(panel)
+    ran_out = _marked_out(panel)
+    ran_out[:, :-1] |= panel.level[:, :-1] == 0
+    return sales_usage(panel.demand, ran_out)
+
+
+def _marked_out(panel: Panel) -> Mask:
+    return np.zeros(panel.level.shape, bool) if panel.in_stock is None else panel.in_stock == 0

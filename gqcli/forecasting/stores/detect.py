@@ -6,6 +6,7 @@ from gqcli.arrays import Floats, Mask
 from gqcli.data.panel import Panel
 from gqcli.forecasting.history.blocks import by_width
 from gqcli.forecasting.history.ledger import LONGEST
+from gqcli.forecasting.history.misreadings import mended
 from gqcli.forecasting.rowwise import average, divide
 
 FEWEST_STEPS = 8
@@ -21,7 +22,7 @@ def is_refilled(panel: Panel) -> Mask:
     rows, found = np.flatnonzero(possible), np.zeros(len(panel), bool)
     monthly = panel.clock.periods in ((12,), (4,))
     for members, block in by_width(panel.select(rows), LONGEST):
-        found[rows[members]] = _saw_toothed(block.level, monthly)
+        found[rows[members]] = _saw_toothed(mended(block.level), monthly)
     return found
 
 

@@ -6,9 +6,12 @@ from gqcli.arrays import Singles
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.forecasting.demand.draws import demand_draws
-from gqcli.forecasting.demand.model import Demand, fit_demand
+from gqcli.forecasting.demand.foresee import foresee
+from gqcli.forecasting.demand.knowledge import Knowledge
+from gqcli.forecasting.demand.model import Demand
 from gqcli.forecasting.history.blocks import by_width
 from gqcli.forecasting.history.ledger import LONGEST, Ledger
+from gqcli.forecasting.history.usage import in_units
 from gqcli.forecasting.outlook.by_paths import PathOutlook, path_blocks
 from gqcli.forecasting.outlook.protocol import Parts
 from gqcli.forecasting.rowwise import some
@@ -22,19 +25,16 @@ PATHS = 256
 HINT = "Refills are forecast from the pattern of past deliveries. If you know the open orders, pass --supply."
 
 
-def refill_outlooks(panel: Panel, horizon: int, seasons: tuple[float, ...] | None, notes: Notes) -> Parts:
-    """Paths shared out among the ways of ordering that could have made each history.
-
-    `seasons` are the periods of demand; None takes the calendar's.
-    """
-    periods = panel.periods(seasons)
+def refill_outlooks(panel: Panel, horizon: int, known: Knowledge, notes: Notes) -> Parts:
+    """Paths shared out among the ways of ordering that could have made each history."""
     week = next((round(period) for period in panel.clock.periods if period in (5, 6, 7, 24)), 1)
     for _, block in by_width(panel, LONGEST, horizon):
         notes.tip(HINT, *block.ids)
         ledger = Ledger.read(block)
-        demand, expected = fit_demand(ledger, periods, horizon)
+        fit = foresee(block, ledger, known, horizon, notes)
+        demand, expected = fit.demand, fit.past
         deliveries = find_deliveries(ledger, expected, week)
-        irregular = fit_irregular(ledger, expected, demand.ratios, deliveries)
+        irregular = fit_irregular(ledger, expected, demand.step_ratios(fit.rate.future[:, 0]), deliveries)
         plans = make_plans(deliveries, irregular.score)
         for rows in path_blocks(len(block), horizon, PATHS):
             part = block.select(rows)
@@ -49,7 +49,10 @@ def _moves(panel: Panel, ledger: Ledger, demand: Demand, plans: Plans, irregular
     """Net input in the ledger's units: by rule, and then with no rule for the plans that have none."""
     horizon = demand.expected.shape[1]
     wanted, draws = demand.sample(demand_draws(horizon, PATHS)), order_draws(horizon, PATHS)
-    start, capacity = ledger.level[:, -1], panel.ceiling / ledger.unit
+    start, capacity = (
+        in_units(panel.start[:, None], ledger.unit, ledger.counted)[:, 0],
+        panel.ceiling / ledger.unit,
+    )
     moves = planned_moves(plans, start, capacity, ledger.counted, wanted, draws)
     if len(rows := np.flatnonzero(plans.irregular.any(axis=1))):
         loose = some(irregular, rows).moves(

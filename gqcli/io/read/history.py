@@ -150,6 +150,10 @@ class History:
         """Every series, with those that will fail."""
         return self.catalogue.ids
 
+    def with_on_hand(self, on_hand: Mapping[str, float], notes: Notes) -> "History":
+        """With today's level for any of the ids."""
+        return replace(self, on_hand=_today(self.ids, on_hand, self.layout, notes))
+
     def panels(
         self, notes: Notes, *, on_grid: bool = True, clock: Clock | None = None, alone: bool | None = None
     ) -> Iterator[Panel]:

@@ -19,7 +19,7 @@ FIRST_ROWS = 60
 """What is shown of more than MOST_ROWS rows."""
 KEYS = ("series", "time", "component", "method", "quantity", "row", "column")
 """Columns that say which row this is. They are repeated when a wide table is split."""
-PROSE = ("series", "component", "note")
+PROSE = ("series", "component", "note", "description", "supplier")
 """Columns that may be folded over several lines, down to FOLDED characters."""
 FOLDED = 16
 GAP = 2
@@ -87,7 +87,7 @@ def _cell(name: str, value: Any) -> str:
         return ""
     if name in TIME_COLUMNS:
         return f"{value:.15g}"
-    return chance(value) if name.startswith(("p_", "coverage_", "brier_")) else rounded(value)
+    return chance(value) if name.startswith(("p_", "coverage_", "brier_", "fill_rate")) else rounded(value)
 
 
 def _sections(cells: Cells, headed: bool) -> list[tuple[str | None, Cells]]:

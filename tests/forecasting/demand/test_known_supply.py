@@ -3,6 +3,7 @@ import pytest
 
 from benchmarks import stores
 from gqcli.data.notes import Notes
+from gqcli.forecasting.demand.knowledge import Knowledge
 from gqcli.forecasting.demand.known_supply import supply_outlooks
 
 CHANCES = np.array([0.05, 0.5, 0.95])
@@ -12,7 +13,7 @@ def outlooks(panel, horizon, arrivals=None, seasons=None, notes=None):
     amounts = np.zeros((len(panel), horizon))
     for step, amount in (arrivals or {}).items():
         amounts[:, step - 1] = amount
-    return list(supply_outlooks(panel, horizon, notes or Notes(), amounts, seasons))
+    return list(supply_outlooks(panel, horizon, notes or Notes(), amounts, Knowledge(seasons)))
 
 
 def drained(demand, last):

@@ -3,6 +3,7 @@ import pytest
 
 from benchmarks import stores
 from gqcli.data.notes import Notes
+from gqcli.forecasting.demand.knowledge import Knowledge
 from gqcli.forecasting.demand.known_supply import supply_outlooks
 from gqcli.forecasting.stores.refills import refill_outlooks
 
@@ -10,7 +11,7 @@ CHANCES = np.array([0.05, 0.5, 0.95])
 
 
 def outlooks(panel, horizon):
-    return list(refill_outlooks(panel, horizon, None, Notes()))
+    return list(refill_outlooks(panel, horizon, Knowledge(), Notes()))
 
 
 def run_store(demand, order, lead, start=200):
@@ -106,7 +107,7 @@ def test_the_capacity_is_never_passed(daily, ask):
 
 def test_refilled_stores_get_a_hint(daily):
     notes = Notes()
-    list(refill_outlooks(daily(stores.refilled(2, 100).level), 3, None, notes))
+    list(refill_outlooks(daily(stores.refilled(2, 100).level), 3, Knowledge(), notes))
     [(hint, names)] = notes.tips.items()
     assert "--supply" in hint
     assert names == ["0", "1"]

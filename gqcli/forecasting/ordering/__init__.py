@@ -1,0 +1,1 @@
+"""From paths of demand to a list of what to buy."""

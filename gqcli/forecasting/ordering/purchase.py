@@ -1,0 +1,168 @@
+"""What to buy today for each series of a panel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gqcli.arrays import Floats, Ints, Mask
+from gqcli.data.notes import Notes
+from gqcli.data.panel import Panel
+from gqcli.data.terms import Terms
+from gqcli.forecasting.demand.draws import demand_draws
+from gqcli.forecasting.demand.foresee import foresee, warn_of_little_demand
+from gqcli.forecasting.demand.knowledge import Knowledge
+from gqcli.forecasting.demand.model import Demand, Fit
+from gqcli.forecasting.history.blocks import by_width
+from gqcli.forecasting.history.ledger import LONGEST, read_usage
+from gqcli.forecasting.history.misreadings import warn_of_last_readings
+from gqcli.forecasting.ordering.budget import stages
+from gqcli.forecasting.ordering.need import lead_times, need_of
+from gqcli.forecasting.ordering.packs import Packs
+from gqcli.forecasting.ordering.rule import TAIL_REVIEWS, cycle_cost, for_fill_rate, for_least_cost
+from gqcli.forecasting.outlook.by_paths import CELLS
+from gqcli.forecasting.rowwise import average, some
+
+PATHS = 512
+FILL_RATE = 0.95
+LARGEST_COUNT = 1e6
+"""Whole numbers with a common factor up to this are worked on as they are, and others in their own unit."""
+FINEST = 1e-3
+"""In a measured series' own unit, the amount that an order is rounded up to, as a power of ten."""
+
+Columns = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Buying:
+    """One entry for each series: its terms, with no gaps but in the costs, and the steps between reviews."""
+
+    terms: Terms
+    review: Floats
+    backorders: Mask
+
+    @property
+    def by_cost(self) -> Mask:
+        terms = self.terms
+        return np.isfinite(terms.holding_cost + terms.shortage_cost) & np.isnan(terms.fill_rate)
+
+    @property
+    def target(self) -> Floats:
+        return np.nan_to_num(self.terms.fill_rate, nan=FILL_RATE)
+
+    @property
+    def tail(self) -> Floats:
+        """Back-orders need none: the next order can undo any excess, so each cycle stands alone."""
+        return TAIL_REVIEWS * self.review * (self.by_cost & ~self.backorders)
+
+    def arrivals(self) -> tuple[Floats, Floats]:
+        return lead_times(self.terms.lead_time, np.nan_to_num(self.terms.lead_time_sd), self.review, PATHS)
+
+    def steps(self) -> Ints:
+        """How far ahead each series' demand bears on today's order."""
+        return np.ceil(np.ceil(self.arrivals()[1].max(axis=1)) + self.tail).astype(np.int64)
+
+
+def purchases(
+    panel: Panel, buying: Buying, coming: Floats, known: Knowledge, notes: Notes, staged: bool = False
+) -> Columns:
+    """The order of each series, and what it was made of. `coming` has the open orders, as far as its steps.
+
+    With `staged`, also the amounts that a budget may choose among, and the `shorts` and `costs` of each.
+    """
+    found: list[tuple[Ints, Columns]] = []
+    steps = buying.steps()
+    warn_of_last_readings(panel, notes)
+    for members, block in by_width(panel, LONGEST):
+        usage = read_usage(block)
+        warn_of_little_demand(block, usage.weight, notes)
+        fit = foresee(block, usage, known, int(steps[members].max()), notes)
+        whole, stock = block.whole, np.column_stack([block.start, coming[members]])
+        scale = np.where(whole & (usage.unit <= LARGEST_COUNT), 1.0, usage.unit)
+        grain = np.where(usage.counted, usage.unit, 10 ** np.floor(np.log10(FINEST * usage.unit)))
+        factors = _factors(fit, some(buying, members), usage.unit)
+        for rows in _alike(steps[members]):
+            at, reach = members[rows], int(steps[members[rows]].max())
+            terms, counts = some(buying, at), whole[rows] & (scale[rows] == 1)
+            size = np.where(
+                np.isnan(terms.terms.pack), np.where(whole[rows], 1, grain[rows]), terms.terms.pack
+            )
+            packs = Packs(size, np.nan_to_num(terms.terms.moq))
+            demand = some(fit.demand, rows), usage.unit[rows] / scale[rows]
+            columns = _decide(*demand, stock[rows, : reach + 1], scale[rows], counts, terms, packs, staged)
+            found.append((at, columns | {name: values[rows] for name, values in factors.items()}))
+    back = np.argsort(np.concatenate([rows for rows, _ in found]))
+    return {name: np.concatenate([columns[name] for _, columns in found])[back] for name in found[0][1]}
+
+
+def _alike(steps: Ints) -> list[Ints]:
+    """Groups of series that look about as far ahead, and are few enough to simulate together."""
+    order, groups = np.argsort(-steps, kind="stable"), []
+    while len(order):
+        size = max(1, CELLS // (int(steps[order[0]]) * PATHS))
+        groups.append(order[:size])
+        order = order[size:]
+    return groups
+
+
+def _decide(
+    demand: Demand,
+    unit: Floats,
+    stock: Floats,
+    scale: Floats,
+    counts: Mask,
+    buying: Buying,
+    packs: Packs,
+    staged: bool,
+) -> Columns:
+    """Paths are in multiples of `scale`, which keeps them within single precision."""
+    paths = demand.sample(demand_draws(stock.shape[1] - 1, PATHS))
+    paths *= unit.astype(np.float32)[:, None, None]
+    scale, (arrival, until) = scale[:, None], buying.arrivals()
+    need = need_of(paths, (stock / scale).clip(-1e30, 1e30), arrival, until, bool(buying.backorders.any()))
+    needed = for_fill_rate(need, buying.target)[:, None] * scale
+    order = packs.up(needed)
+    costs = buying.terms.holding_cost, buying.terms.shortage_cost
+    if buying.by_cost.any():
+        rows = np.flatnonzero(buying.by_cost)
+        costed, terms = some(need, rows), (costs[0][rows], costs[1][rows])
+        needed[rows, 0] = for_least_cost(costed, *terms, buying.tail[rows], counts[rows]) * scale[rows, 0]
+        either = np.hstack([packs.down(needed), packs.up(needed)])[rows]
+        order[rows, 0] = either[:, 1]
+        if (either[:, 0] != either[:, 1]).any():
+            order[rows, 0] = either[
+                np.arange(len(rows)), cycle_cost(costed, either / scale[rows], *terms).argmin(axis=1)
+            ]
+    supplied = stock.cumsum(axis=1)
+    due = [
+        np.take_along_axis(supplied, np.ceil(at).astype(int), axis=1).mean(axis=1) for at in (arrival, until)
+    ]
+    amounts = {
+        "before": need.before,
+        "to_serve": need.served,
+        "short": need.short(order / scale)[:, 0],
+        "left": need.left,
+    }
+    columns = {name: values * scale[:, 0] for name, values in amounts.items()}
+    columns |= {"order": order[:, 0], "needed": needed[:, 0], "due": due[1] - due[0], "p_empty": need.p_empty}
+    if staged:
+        columns |= {"stages": stages(order[:, 0], packs), "size": packs.size, "minimum": packs.minimum}
+        columns["shorts"] = need.short(columns["stages"] / scale) * scale
+        columns["costs"] = np.full_like(columns["shorts"], np.nan)
+        if buying.by_cost.any():
+            columns["costs"][rows] = (
+                cycle_cost(costed, (columns["stages"] / scale)[rows], *terms) * scale[rows]
+            )
+    return columns
+
+
+def _factors(fit: Fit, buying: Buying, unit: Floats) -> Columns:
+    """The means, over the steps that the order serves, of what the demand of a step is the product of."""
+    horizon = fit.rate.future.shape[1]
+    steps, lead = np.arange(1, horizon + 1), buying.terms.lead_time[:, None]
+    served = 1.0 * ((steps > lead) & (steps - 1 < lead + buying.review[:, None]))
+    calendar = fit.factors.calendar[:, -horizon:]
+    return {
+        "rate": average(fit.rate.future, served) * unit,
+        "season": average(calendar, served),
+        "effect": average(fit.factors.effects[:, -horizon:], served * calendar, 1.0),
+    }

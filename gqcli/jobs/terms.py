@@ -1,0 +1,88 @@
+"""The terms on which a block of items is bought, from the items file and the options."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gqcli.arrays import Mask
+from gqcli.data.clock import NumberClock
+from gqcli.data.duration import Duration, parse_duration
+from gqcli.data.horizon import usual_steps_in
+from gqcli.data.items import Items
+from gqcli.data.notes import Notes
+from gqcli.data.panel import Panel
+from gqcli.data.terms import Defaults
+from gqcli.errors import UsageError
+from gqcli.forecasting.ordering.purchase import FILL_RATE, Buying
+from gqcli.forecasting.rowwise import some
+from gqcli.limits import ORDER_STEPS
+
+
+@dataclass(frozen=True)
+class Contract:
+    items: Items
+    defaults: Defaults
+    review: float | Duration
+    backorders: bool
+
+    @classmethod
+    def of(cls, items: Items, defaults: Defaults, review: str | None, backorders: bool) -> "Contract":
+        if defaults.lead_time is None and not items.has("lead_time"):
+            raise UsageError("no lead time is known. Pass --lead-time, or --items with a lead_time column.")
+        return cls(items, defaults, _review(review), backorders)
+
+    def only(self, block: Panel) -> "Contract":
+        return replace(self, items=self.items.only(block.ids.tolist()))
+
+    def review_steps(self, block: Panel) -> float:
+        if not isinstance(self.review, Duration):
+            return self.review
+        if isinstance(block.clock, NumberClock):
+            raise UsageError("--review is a duration, but the history's times are plain numbers. Give steps.")
+        return round(usual_steps_in(block.clock, self.review), 6)
+
+    def buying(self, block: Panel, notes: Notes) -> tuple[Buying, Mask]:
+        """The terms of the items that have enough to go by, and which those are. The others have failed."""
+        terms = self.items.terms(block, self.defaults)
+        varies = np.nan_to_num(terms.lead_time_sd) > 0
+        buying = Buying(
+            terms, np.full(len(block), self.review_steps(block)), np.full(len(block), self.backorders)
+        )
+        faults = {
+            "no lead time is known. Give it one in --items, or pass --lead-time.": np.isnan(terms.lead_time),
+            "a lead time of 0 cannot vary. Check lead_time_sd.": varies & (terms.lead_time == 0),
+        }
+        sound = ~np.any(list(faults.values()), axis=0)
+        far = np.zeros(len(block), bool)
+        far[sound] = some(buying, np.flatnonzero(sound)).steps() > ORDER_STEPS
+        faults[
+            f"its order looks over {ORDER_STEPS:,} steps ahead. Check the lead time, or use a longer --step."
+        ] = far
+        for reason, failed in faults.items():
+            for name in block.ids[failed]:
+                notes.fail(name, reason)
+        sound &= ~far
+        half = (
+            sound
+            & (np.isnan(terms.holding_cost) != np.isnan(terms.shortage_cost))
+            & np.isnan(terms.fill_rate)
+        )
+        if half.any():
+            message = f"only one of the two costs is known, so the order is for a fill rate of {FILL_RATE}."
+            notes.warn(message, *block.ids[half])
+        return some(buying, np.flatnonzero(sound)), sound
+
+
+def _review(text: str | None) -> float | Duration:
+    if text is None:
+        return 1.0
+    try:
+        review: float | Duration | None = float(text) if 0 < float(text) <= ORDER_STEPS else None
+    except ValueError:
+        review = parse_duration("--review", text)
+    if review is None:
+        raise UsageError(
+            f'--review "{text[:40]}" is not a number of steps above 0 and up to {ORDER_STEPS:,}, '
+            "or a duration such as 1w."
+        )
+    return review
