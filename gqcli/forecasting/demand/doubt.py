@@ -34,18 +34,21 @@ class Errors:
     moments: Floats
 
 
-def errors_of(trials: Trials, sizes: Sizes) -> Errors:
+def errors_of(trials: Trials, sizes: Sizes, evidence: Floats) -> Errors:
     mean = trials.forecast
     size = np.maximum(mean, FLOOR * trials.overall) + 1e-50
     exposure = np.sqrt(trials.exposure[0] * trials.exposure[1])
-    noise = divide(sizes.noise(size), exposure)
+    scatter = sizes.noise(size)
+    noise = divide(scatter, exposure)
+    # Early forecasts had less to go by than today's, and that part of their error is past.
+    early = scatter * np.maximum(divide(1.0, trials.seen) - 1 / evidence[:, None], 0)
     first, second = (
         divide(sold - mean * steps, size * steps)
         for sold, steps in zip(trials.sold, trials.exposure, strict=True)
     )
-    error = noise + USUAL
+    error = noise + early + USUAL
     weight = trials.weight * (exposure > 0) * (trials.overall > 0) / error**2
-    product = (first * second).clip(-WILDEST * error, WILDEST * error)
+    product = (first * second - early).clip(-WILDEST * error, WILDEST * error)
     terms = np.stack([np.ones_like(noise), noise], axis=1)
     weighted = terms * weight[:, None]
     return Errors(weighted @ terms.mT, np.vecdot(weighted, product[:, None]))

@@ -10,6 +10,7 @@ from gqcli.forecasting.demand.model import Fit, fit_demand
 from gqcli.forecasting.demand.record import Record, borrowed
 from gqcli.forecasting.history.ledger import Ledger
 from gqcli.forecasting.history.usage import RECENT, Usage
+from gqcli.forecasting.rowwise import average
 
 FEW_STEPS = 5
 NAMED = 4
@@ -25,7 +26,8 @@ def foresee(panel: Panel, usage: Usage, known: Knowledge, horizon: int, notes: N
             notes.warn(f"the reading {when} is far from those around it, and was not used.", panel.ids[row])
     for row, columns in _recent(odd.one_offs):
         amount = usage.used[row, columns].sum()
-        times = amount / max(fit.past[row, columns].sum(), 1e-9 * amount)
+        usual = average(usage.used[row], usage.weight[row] * ~odd.one_offs[row])
+        times = amount / (len(columns) * usual)
         notes.warn(
             f"{amount * usage.unit[row]:,.6g} left {_when(panel, row, columns)}, "
             f"{times:,.0f} times the usual. Taken for a one-off, and not expected again.",

@@ -26,7 +26,7 @@ NOW, TO_COME = 0.8, 0.5
 """The shares of a rate's past error that are put on today's rate, and on its drift over the next stretch."""
 MOST_DOUBT = 1.0
 DRIFT = 0.5
-UNCENTRE = 1.0
+UNCENTRE = 2.0
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ def fit_demand(record: Record, lessons: Lessons) -> Fit:
     kept = np.sqrt(divide(np.maximum(variance - lasting, 0), variance * (1 + lasting), 1.0))
     fading = np.exp(np.maximum(np.arange(1, ahead.shape[1] + 1) * np.log(SURGE_KEPT), -50))
 
-    errors = errors_of(rate.trials, sizes)
+    errors = errors_of(rate.trials, sizes, rate.evidence)
     least = noise_now / rate.evidence
     terms = np.where(
         lessons.pooled[:, None], lessons.spread[:, :2], np.outer(record.round / rate.evidence, [0, 1])

@@ -46,6 +46,8 @@ class Trials:
     forecast: Floats
     overall: Floats
     """The mean of all that came before."""
+    seen: Floats
+    """The exposure of all that came before."""
     weight: Floats
     sold: tuple[Floats, Floats]
     exposure: tuple[Floats, Floats]
@@ -113,7 +115,14 @@ def _judge(
         weights,
         cases,
         losses,
-        Trials(blend, forecasts[:, len(MEMORIES) - 1], fading * started, amounts, exposures),
+        Trials(
+            blend,
+            forecasts[:, len(MEMORIES) - 1],
+            exposure[:, :count].cumsum(axis=1),
+            fading * started,
+            amounts,
+            exposures,
+        ),
     )
 
 

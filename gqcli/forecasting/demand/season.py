@@ -39,7 +39,7 @@ def offsets_of(period: float, next_step: Ints) -> Floats:
     """How far into its phase each next step lies: half, or for a year of days what keeps dates in place."""
     if abs(period - YEAR_OF_DAYS) > 0.02:
         return np.full(len(next_step), 0.5)
-    return (next_step - LEAP_MARCH + 7 / 8) % YEAR_OF_DAYS % 1
+    return (next_step.astype(float) - LEAP_MARCH + 7 / 8) % YEAR_OF_DAYS % 1
 
 
 def unfolded(profile: Floats, period: float, steps: Floats) -> Floats:

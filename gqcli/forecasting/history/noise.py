@@ -15,9 +15,9 @@ REVERSAL = 0.3
 FEWEST_PAIRS = 30
 RISING = 0.02
 """Noise that never makes the level rise cannot be told from a demand that alternates."""
-DRAINS, SKEW = 15.0, 0.6
+DRAINS, ECHO = 15.0, 0.75
 """Frequent deliveries also undo falls. But then the small changes do not add up to so many deviations of
-the noise, or are skewed by more than this."""
+the noise, or their covariance at a longer lag is over this share of that at a lag of one."""
 LEFT, WIDEST = 0.15, 21
 """Changes are averaged until the noise left is this share of the mean fall, over at most so many steps."""
 
@@ -35,7 +35,8 @@ def remove_noise(level: Floats, change: Floats, seen: Mask) -> None:
     noise = divide(-np.vecdot(excess[:, 1:], excess[:, :-1]), pairs)
     noisy = (noise > REVERSAL * average(excess**2, small)) & (pairs >= FEWEST_PAIRS)
     noisy &= -mean[:, 0] * pairs > DRAINS * np.sqrt(np.abs(noise))
-    noisy &= average(excess**3, small) < SKEW * average(excess**2, small) ** 1.5
+    for lag in (2, 3):
+        noisy &= np.abs(np.vecdot(excess[:, lag:], excess[:, :-lag])) < ECHO * noise * pairs
     noisy &= (small & (moves > 0)).sum(axis=1) > RISING * pairs
     for at in np.flatnonzero(noisy):
         window = int(min(np.sqrt(2 * noise[at]) / (LEFT * -mean[at, 0]), WIDEST)) | 1
