@@ -37,6 +37,8 @@ class Parameters:
     """Of the components."""
     steps: NDArray[np.object_] | None = None
     """The label of each one's step; None if they were typed."""
+    window: int | None = None
+    """That of the fit, if it pooled windows."""
 
     def rows(self, ids: Iterable[str]) -> Ints:
         """The place of each series; -1 where it has none."""

@@ -41,6 +41,8 @@ def fit_rows(sources: Sequence[Any], request: FitRequest, notes: Notes) -> pd.Da
         fits = Fits.stacked(parts)
         write_model(Model(fits.select(rows_order(fits.ids)), layout, settings.window), request.save)
     rows = pd.concat(frames, ignore_index=True)
+    if settings.window is not None:
+        rows["window"] = settings.window
     return rows.iloc[rows_order(rows["series"])].reset_index(drop=True)
 
 

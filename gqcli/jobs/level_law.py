@@ -118,7 +118,7 @@ def _grid_rows(part: Panel, outlook: Outlook, levels: Floats, horizon: int, only
 
 def _on_grid(law: Law, levels: Floats) -> dict[str, Floats]:
     # A level that is certain counts as at or below itself.
-    certain = np.equal(law.variance, 0)
+    certain = np.equal(law.variance, 0) & ((levels > 0) | np.equal(law.roughness, 0))
     density = law.density(levels)
     return {
         "cdf": law.cdf(np.where(certain & (levels >= 0), levels * (1 + 1e-15) + 1 / ATOM, levels)),

@@ -38,6 +38,10 @@ class ProcessMethod(Method):
     def layout(self, layout: Layout) -> Layout:
         if self.typed.start is not None:
             raise UsageError("--start and the history each give the level now. Leave one of them out.")
+        if layout.backorders:
+            raise UsageError(
+                "--backorders belongs to the default method. In the queue model, unmet demand is lost."
+            )
         return layout
 
 
@@ -49,7 +53,7 @@ class MleMethod(ProcessMethod):
         return fitted_prior(panel, self.settings, notes)
 
     def layout(self, layout: Layout) -> Layout:
-        return self.settings.layout(layout)
+        return self.settings.layout(super().layout(layout))
 
 
 @dataclass(frozen=True)

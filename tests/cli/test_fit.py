@@ -299,3 +299,8 @@ def test_a_model_remembers_how_movements_were_read(run, tmp_path):
     np.testing.assert_allclose(run(*model, stdin=history).rows["mean"], fitted["mean"])
     levels = run(*model, "--level", "level", stdin=text(rows[["date", "level"]]))
     np.testing.assert_allclose(levels.rows["mean"], fitted["mean"])
+
+
+def test_the_queue_model_refuses_backorders(run):
+    result = run("forecast", "--method", "mle", "--backorders", stdin="level\n4\n1\n-3\n-9\n")
+    assert (result.code, "unmet demand is lost" in result.err) == (2, True)

@@ -46,10 +46,11 @@ def test_fits_rows_are_typed_parameters_for_each_series(run, form, named):
         )
 
 
-def test_fits_rows_and_a_history_give_the_fitted_forecast():
+@pytest.mark.parametrize("window", [None, 20])
+def test_fits_rows_and_a_history_give_the_fitted_forecast(window):
     history = store()
-    found = gqcli.forecast(history, 5, model=gqcli.fit(history))
-    pd.testing.assert_frame_equal(found, gqcli.forecast(history, 5, method="mle"))
+    found = gqcli.forecast(history, 5, model=gqcli.fit(history, window=window))
+    pd.testing.assert_frame_equal(found, gqcli.forecast(history, 5, method="mle", window=window))
     with pytest.raises(gqcli.InputError, match="Pass --step 1d"):
         gqcli.forecast(history[::7], 5, model=gqcli.fit(history))
 
@@ -80,6 +81,7 @@ HEAD = "series,component,step,alpha,beta,drift\n"
         ("--start 1", '{"format": "gqcli-model", "ser', "damaged"),
         ("--start 1", HEAD + "a,net,1,,0,0\n", "a number is needed"),
         ("--start 1", HEAD + "a,net,1,-2,0,0\n", "no valid process"),
+        ("--start 1", f"window,{HEAD}0.5,a,net,1,2,0,0\n", "one whole number"),
         ("--start 1", HEAD + "a,rain,1,2,0,0\n", "the component net"),
         ("--start 1", HEAD + "a,net,1,2,0,0\n" * 2, "a second row"),
     ],

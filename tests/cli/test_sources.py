@@ -30,8 +30,8 @@ def test_sources_give_theorem_3(run):
 @pytest.mark.parametrize("past", [(), ("--elapsed", 10, "--net-so-far", 6)])
 def test_sources_seen_only_as_a_sum_are_one_process(run, past):
     words = ("forecast", "--start", 4, "--horizon", 9, *past)
-    apart = run(*words, "--source", "1:3:-0.2:4", "--source", "-0.5:2:0.04:9", "--source", "2:0:0:0.1")
-    summed = run(*words, "--alpha", 3.5, "--beta", -0.19, "--drift", -0.3)
+    apart = run(*words, "--source", "1:3:-0.2:4", "--source", "-0.5:2:0.04:9", "--source", "2:0:-0.1:0.1")
+    summed = run(*words, "--alpha", 3.5, "--beta", -0.59, "--drift", -0.3)
     np.testing.assert_allclose(apart.rows.iloc[:, 3:], summed.rows.iloc[:, 3:], rtol=1e-8)
 
 

@@ -33,7 +33,9 @@ class Sources:
     def given(self, elapsed: Floats, net: Floats) -> Self:
         """The future, after seeing `net` input over `elapsed` steps ([A] Lemma 4)."""
         gain = ratio(self.beta, self._left(elapsed), 0.0)
-        return replace(self, beta=gain * self.alpha, drift=self.drift - gain * (net - self.drift * elapsed))
+        # A source with no alpha has a steady pace, which stays unknown until some of it is seen.
+        beta = np.where(np.equal(elapsed, 0), self.beta, gain * self.alpha)[()]
+        return replace(self, beta=beta, drift=self.drift - gain * (net - self.drift * elapsed))
 
     def given_total(self, steps: Floats, net: Floats) -> Self:
         """The process when its next `steps` are known to total `net` ([B] Theorem 4)."""

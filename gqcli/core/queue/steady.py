@@ -14,6 +14,10 @@ FORGOTTEN = 4000.0
 """After this many times alpha / drift^2, the start has no weight in any chance that a float can hold."""
 CROSSINGS = 100.0
 """The same between two walls, in times capacity^2 / alpha."""
+SLIGHT = 1e-22
+"""A beta under this share of drift^2 changes no digit of those chances."""
+EXTREME = 1e150
+"""A roughness over this, or under its inverse, overflows the law's formulas."""
 
 
 def steady_law(
@@ -33,12 +37,13 @@ def steady_law(
             f"with a drift of {drift:.3g} the level grows without end, so there is no steady state. "
             "That needs a drift below 0, or a --capacity."
         )
-    if beta > 0:
-        period = alpha / beta
-        return Law(0.0, drift * period, 0.0, alpha * period), -drift, 0.0
-    time = min(
-        FORGOTTEN * alpha / drift / drift if drift else math.inf, CROSSINGS * capacity * capacity / alpha
-    )
+    is_periodic = beta > SLIGHT * drift * drift
+    settling = FORGOTTEN * alpha / drift / drift if drift else math.inf
+    time = alpha / beta if is_periodic else min(settling, CROSSINGS * capacity * capacity / alpha)
+    if not 1 / EXTREME < alpha * time < EXTREME:
+        raise InputError("its steady state is too large or too small to compute. Use other units.")
+    if is_periodic:
+        return Law(0.0, drift * time, 0.0, alpha * time), -drift, 0.0
     start = capacity if drift > 0 else 0.0
     law = Law(start, drift * time, alpha * time, alpha * time, capacity if walled else None)
     # Each wall pushes at alpha / 2 times the density there, which falls off as exp(-2 |drift| x / alpha).

@@ -92,6 +92,7 @@ def typed_prior(panel: Panel, parameters: Parameters, typed: Typed, notes: Notes
         elif steps is not None and name != parameters.ids[row]:
             notes.warn(f'the parameters are those of "{parameters.ids[row]}".', name)
     panel, process = panel.select(rows >= 0), parameters.process.select(rows[rows >= 0])
+    names, window = parameters.names, None
     if typed.elapsed or not len(panel):
         # Sources that were seen apart are conditioned already.
         length, net = (0.0, 0.0) if typed.net_so_far is None else (typed.elapsed, typed.net_so_far)
@@ -100,10 +101,17 @@ def typed_prior(panel: Panel, parameters: Parameters, typed: Typed, notes: Notes
     else:
         moves = net_input(panel, notes).moves
         moves = replace(moves, change=moves.change[:, :1])
+        if typed.start is None and (window := parameters.window):
+            # Each step has a past of its own, and only the net input's is known.
+            own = process.first
+            names, process = (
+                names[:1],
+                JointProcess(own.alpha[:, None], own.beta[:, None], own.drift, process.span),
+            )
     remedy = "a smaller --beta" if typed.option == "--alpha" else "a smaller beta"
     if steps is not None:
-        remedy = "the saved model (fit --save), or the rows of fit --extend"
-    return Prior(panel, process, moves, parameters.names, remedy, is_fitted=False)
+        remedy = "the rows of fit --extend or fit --window"
+    return Prior(panel, process, moves, names, remedy, window, is_fitted=False)
 
 
 def _same_step(saved: Clock, given: Clock) -> bool:

@@ -14,13 +14,14 @@ from gqcli.errors import InputError
 from gqcli.io.read.columns.keys import batch_ids
 from gqcli.io.read.columns.numbers import NumberColumn
 from gqcli.io.read.tables.table import Table, quoted
+from gqcli.limits import GRID_STEPS
 
 NUMBERS = ("alpha", "beta", "drift")
 Cells = dict[tuple[str, str], Floats]
 """The NUMBERS of one series, for each pair of components."""
 
 
-def is_of_fit(table: Table) -> bool:
+def _is_of_fit(table: Table) -> bool:
     return {"series", "step", *NUMBERS} <= set(table.columns) and bool(_pair_columns(table))
 
 
@@ -28,9 +29,11 @@ def read_fit_rows(tables: Iterable[Table], name: str, notes: Notes) -> Parameter
     """None if these are other rows. Without --matrix only the net input's row can be used."""
     cells: dict[str, Cells] = {}
     steps: dict[str, str] = {}
+    windows: set[str] = set()
     for table in tables:
-        if not is_of_fit(table):
+        if not _is_of_fit(table):
             return None
+        windows.update(table.cells(table.columns.index("window")) if "window" in table.columns else ())
         for line, (series, step, row, column), numbers in _rows(table, notes):
             if (row, column) in cells.setdefault(series, {}):
                 raise InputError(f"{table.place(line)}: a second row for {quoted(row)} of {quoted(series)}.")
@@ -41,7 +44,16 @@ def read_fit_rows(tables: Iterable[Table], name: str, notes: Notes) -> Parameter
     names = tuple(dict.fromkeys([NET, *(row for row, _ in next(iter(cells.values())))]))
     process = _process(name, cells, names)
     ids, labels = (np.array(values, dtype=object) for values in (list(cells), [steps[key] for key in cells]))
-    return Parameters(ids, process, names, labels)
+    return Parameters(ids, process, names, labels, _window(name, windows))
+
+
+def _window(name: str, texts: set[str]) -> int | None:
+    if not any(texts):
+        return None
+    text, *others = texts
+    if others or not (text.isdecimal() and len(text) < 10 and 2 <= int(text) <= GRID_STEPS):
+        raise InputError(f"{name}: the column window must hold one whole number, from 2 to {GRID_STEPS:,}.")
+    return int(text)
 
 
 def _pair_columns(table: Table) -> tuple[str, ...]:

@@ -46,3 +46,10 @@ def test_periodic_arrivals_give_hajeks_law():
 def test_a_level_that_does_not_settle_is_refused(process):
     with pytest.raises(InputError, match=r"no (steady state|law)"):
         steady_law(*process)
+
+
+def test_extreme_parameters_give_the_limit_or_a_refusal():
+    assert steady_law(2.0, 1e-300, -1.0)[0].expected() == pytest.approx(1)
+    for process in (1e60, 0, -1e-200), (2, 0, 0, 1e-200):
+        with pytest.raises(InputError, match="other units"):
+            steady_law(*process)
