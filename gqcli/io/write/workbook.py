@@ -47,7 +47,7 @@ class Cells:
 
 
 def write_workbook(rows: pd.DataFrame, stream: BinaryIO, notes: Notes, title: str) -> None:
-    """The rows; for an order list, each supplier's; then the failures and warnings, if there are any."""
+    """The rows; the failures and warnings, if there are any; and for an order list, each supplier's rows."""
     remarks = _remarks(notes)
     most = max(len(rows), len(remarks))
     limits.check("The number of rows for a sheet", most, SHEET_ROWS, "Write a .csv or .parquet file.")
@@ -62,10 +62,10 @@ def write_workbook(rows: pd.DataFrame, stream: BinaryIO, notes: Notes, title: st
             book.set_properties({"created": CREATED})
             columns = _columns(rows)
             _add_sheet(book, title, columns, np.arange(len(rows)))
-            for name, places in _suppliers(rows["supplier"], {title, ABOUT}) if by_supplier else ():
-                _show_only_orders(_add_sheet(book, name, columns, places), rows.iloc[places])
             if len(remarks):
                 _add_sheet(book, ABOUT, _columns(remarks), np.arange(len(remarks))).set_tab_color("#c62828")
+            for name, places in _suppliers(rows["supplier"], {title, ABOUT}) if by_supplier else ():
+                _show_only_orders(_add_sheet(book, name, columns, places), rows.iloc[places])
     except FileCreateError as error:
         raise error.args[0] from error
     stream.write(packed.getbuffer())

@@ -50,6 +50,7 @@ def test_a_phone_does_not_scroll_sideways(visit, stock):
         "forecast", history, "--threshold", 9, viewport={"width": 340, "height": 700}, is_mobile=True
     )
     assert page.evaluate("document.documentElement.scrollWidth") == 340
+    page.wait_for_selector("#wide")
 
 
 def test_ten_thousand_items_are_small_searchable_and_all_printed(visit, tmp_path):

@@ -52,4 +52,7 @@ document.addEventListener("DOMContentLoaded", () => {
     });
   });
   search.addEventListener("input", show);
+  new ResizeObserver(() => {
+    document.getElementById("wide").hidden = table.offsetWidth <= table.parentNode.offsetWidth;
+  }).observe(table.parentNode);
 });
