@@ -15,6 +15,7 @@ from gqcli.jobs.fit import fit_rows
 from gqcli.jobs.forecast import ForecastJob
 from gqcli.jobs.level_law import law_rows
 from gqcli.jobs.order import order_list
+from gqcli.jobs.replay import replay_rows
 from gqcli.jobs.running import Workers
 from gqcli.options.fit import FitRequest
 from gqcli.options.forecast import RISK, BacktestRequest, ForecastRequest
@@ -60,6 +61,8 @@ def fit(frame: Source, **keywords: Any) -> pd.DataFrame:
 def backtest(frame: Source, horizon: int | str = 30, **keywords: Any) -> pd.DataFrame:
     """The rows of `gqcli backtest`: each method's scores on each series, and then on all."""
     request, notes = from_keywords(BacktestRequest, horizon=horizon, **keywords), Notes()
+    if request.orders:
+        return _finish(replay_rows(_sources(frame), request, Workers.of(request.workers), notes), notes)
     result = BacktestJob.plan(request, notes).run(_sources(frame), Workers.of(request.workers), notes)
     return _finish(result.bands if request.bands else result.scores, notes)
 

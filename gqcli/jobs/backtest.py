@@ -16,7 +16,7 @@ from gqcli.data.panel import Panel
 from gqcli.errors import UsageError
 from gqcli.forecasting.backtest.bands import band_columns, tally
 from gqcli.forecasting.backtest.baselines import random_walk, seasonal_walk
-from gqcli.forecasting.backtest.origins import FEWEST_LEVELS, Origins, spread_origins
+from gqcli.forecasting.backtest.origins import FEWEST_LEVELS, Origins, first_share, spread_origins
 from gqcli.forecasting.backtest.scores import (
     BASELINE,
     PINBALL_CHANCES,
@@ -32,14 +32,16 @@ from gqcli.jobs.feed import Feed, under_capacity
 from gqcli.jobs.frames import to_frame
 from gqcli.jobs.methods import Choice, LocalMethod, Method, names_none
 from gqcli.jobs.process_methods import MleMethod
-from gqcli.jobs.rows import Labels, Rows
+from gqcli.jobs.rows import Labels, Rows, name_of_all
 from gqcli.jobs.running import Workers, run_job
+from gqcli.jobs.stocks import Sides
+from gqcli.options.demand import TermOptions
 from gqcli.options.forecast import BacktestRequest
+from gqcli.options.option import flag, given
 
 STACKED_CELLS = 1_000_000
 """Origins x steps in one panel of pasts."""
 SEASONAL = "seasonal_walk"
-ALL = "all"
 
 Tallies = dict[tuple[str, str], Floats]
 """For each method and the name of a chance, the tally of its bands."""
@@ -65,6 +67,7 @@ class BacktestJob:
     methods: Mapping[str, Method]
     chances: Floats
     seasons: tuple[float, ...] | None
+    sides: Sides
 
     @classmethod
     def plan(cls, request: BacktestRequest, notes: Notes) -> "BacktestJob":
@@ -80,24 +83,41 @@ class BacktestJob:
             raise UsageError("a backtest's --horizon is a number of steps or a duration, not a date.")
         if choice.supply is not None and not names_none(choice.supply):
             raise UsageError("a backtest takes only --supply none: today's orders were not known back then.")
+        for name in given(request, {"reviews", *vars(TermOptions())}):
+            raise UsageError(f"{flag(name)} has no effect without --orders.")
+        if request.known.future is not None:
+            raise UsageError("a backtest takes no --future: today's plan was not known back then.")
+        if layout.demand is not None and not layout.level:
+            raise UsageError("sales alone have no levels to score. Pass --orders, or name a --level too.")
+        choice.refuse_demand_options(layout, request.known)
+        sides = Sides.read(request.known, layout, feed.dialect, notes)
         methods: dict[str, Method] = {}
         if choice.method != "mle":
-            methods["local"] = choice.load(feed.layout, feed.dialect, notes)
+            methods["local"] = choice.load(feed.layout, feed.dialect, notes, sides)
         if choice.method == "local":
             choice.refuse_idle_settings()
-        else:
+        elif not layout.backorders:
             methods["mle"] = MleMethod(choice.settings)
-        return cls(feed, methods, Questions(options.chances or PINBALL_CHANCES).chances, choice.seasons)
+        return cls(
+            feed, methods, Questions(options.chances or PINBALL_CHANCES).chances, choice.seasons, sides
+        )
 
     def run(self, sources: Sequence[Any], workers: Workers, notes: Notes) -> Backtest:
         if not sources:
             raise UsageError("no history to test on. Name a FILE.")
-        tested = run_job(self, sources, workers, notes)
+        methods = dict(self.methods)
+        if "local" in methods:  # A pool's lessons come from before the first origin.
+            sources, methods["local"] = self.feed.opened(
+                sources,
+                methods["local"],
+                self.sides,
+                notes,
+                lambda pool: first_share(pool, self.feed.steps(pool)),
+            )
+        tested = run_job(replace(self, methods=methods, sides=Sides()), sources, workers, notes)
         blocks = [block.rows for block in tested]
         ids = np.concatenate([block.ids for block in blocks])
-        order, name = rows_order(ids), ALL
-        while name in ids:
-            name = f"({name})"
+        order, name = rows_order(ids), name_of_all(ids)
         numbers = [column for column in blocks[0].columns if column != "method"]
         scores = {column: np.concatenate([block.columns[column] for block in blocks]) for column in numbers}
         overall = overall_scores({key: values.reshape(len(ids), -1)[order] for key, values in scores.items()})
@@ -109,7 +129,8 @@ class BacktestJob:
         return self.feed.blocks(sources, LocalMethod(NOTHING_KNOWN), notes)
 
     def only(self, block: Panel) -> "BacktestJob":
-        return self
+        ids = block.ids.tolist()
+        return replace(self, methods={name: method.only(ids) for name, method in self.methods.items()})
 
     def __call__(self, block: Panel, notes: Notes) -> Tested | None:
         horizon, block = self.feed.steps(block), under_capacity(block, notes)

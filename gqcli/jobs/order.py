@@ -21,16 +21,13 @@ from gqcli.jobs.methods import load_supply
 from gqcli.jobs.order_rows import Bought, order_rows
 from gqcli.jobs.rows import time_column
 from gqcli.jobs.running import Workers, run_job
-from gqcli.jobs.stocks import ALL, NONE, Sides, Stocks
-from gqcli.jobs.terms import Contract
+from gqcli.jobs.stocks import NONE, Stocks, in_blocks
+from gqcli.jobs.terms import Contract, read_terms
 from gqcli.options.order import OrderRequest
 from gqcli.options.values import seasons
 
 if TYPE_CHECKING:
     import pandas as pd
-
-BLOCK_STEPS = 400_000
-"""Items x steps of history in one block."""
 
 
 @dataclass(frozen=True)
@@ -47,10 +44,7 @@ def order_list(sources: Sequence[Any], request: OrderRequest, workers: Workers, 
     if not sources:
         raise UsageError("no history to order from. Name a FILE of sales or of levels.")
     layout, dialect = request.history.layout(), request.dialect.dialect()
-    terms = dict(vars(request.terms))
-    review = terms.pop("review")
-    sides = Sides.read(request.known, layout, dialect, notes, ALL, **terms)
-    contract = Contract.of(sides.items, sides.defaults, review, layout.backorders)
+    sides, contract = read_terms(request.known, request.terms, layout, dialect, notes)
     priced = sides.defaults.unit_cost is not None or sides.items.has("unit_cost")
     if request.budget is not None and not priced:
         raise UsageError("--budget needs prices. Pass --unit-cost, or --items with a unit_cost column.")
@@ -77,8 +71,7 @@ class OrderJob:
     def blocks(self, sources: Sequence[Stocks], notes: Notes) -> Iterator[Panel]:
         (stocks,) = sources
         for whole in chain(stocks.panels(notes), map(self._stocked, stocks.unsold(notes))):
-            panel, size = with_start(whole, notes), max(1, BLOCK_STEPS // max(whole.level.shape[1], 800))
-            yield from (panel.select(slice(first, first + size)) for first in range(0, len(panel), size))
+            yield from in_blocks(with_start(whole, notes))
 
     def only(self, block: Panel) -> "OrderJob":
         ids = block.ids.tolist()

@@ -36,3 +36,11 @@ def time_column(clock: Clock, last: Times, steps: Floats) -> Labels:
     distinct, codes = np.unique(times.ravel(), return_inverse=True)
     codes[np.broadcast_to(np.isnan(steps), times.shape).ravel()] = -1
     return Labels(codes.astype(np.int32), np.asarray(clock.text(distinct)).astype(object))
+
+
+def name_of_all(ids: NDArray[np.object_]) -> str:
+    """The id of the rows that sum up the others. No series has it."""
+    name = "all"
+    while name in ids:
+        name = f"({name})"
+    return name

@@ -141,3 +141,7 @@ class Stocks:
         if self.items.pools is None:
             return panel
         return replace(panel, pools=np.array([self.items.pools.get(name, "") for name in panel.ids], object))
+
+
+def in_blocks(panel: Panel) -> Iterator[Panel]:
+    return (panel.select(slice(first, first + BLOCK)) for first in range(0, len(panel), BLOCK))

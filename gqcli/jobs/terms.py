@@ -9,13 +9,16 @@ from gqcli.data.clock import NumberClock
 from gqcli.data.duration import Duration, parse_duration
 from gqcli.data.horizon import usual_steps_in
 from gqcli.data.items import Items
+from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.data.terms import Defaults
 from gqcli.errors import UsageError
 from gqcli.forecasting.ordering.purchase import FILL_RATE, Buying
 from gqcli.forecasting.rowwise import some
+from gqcli.jobs.stocks import ALL, Sides
 from gqcli.limits import ORDER_STEPS
+from gqcli.options.demand import DemandOptions, TermOptions
 
 
 @dataclass(frozen=True)
@@ -24,22 +27,21 @@ class Contract:
     defaults: Defaults
     review: float | Duration
     backorders: bool
-
-    @classmethod
-    def of(cls, items: Items, defaults: Defaults, review: str | None, backorders: bool) -> "Contract":
-        if defaults.lead_time is None and not items.has("lead_time"):
-            raise UsageError("no lead time is known. Pass --lead-time, or --items with a lead_time column.")
-        return cls(items, defaults, _review(review), backorders)
+    whole_reviews: bool = False
+    """Whether a review can only fall on a step, as in a replay."""
 
     def only(self, block: Panel) -> "Contract":
         return replace(self, items=self.items.only(block.ids.tolist()))
 
     def review_steps(self, block: Panel) -> float:
-        if not isinstance(self.review, Duration):
-            return self.review
-        if isinstance(block.clock, NumberClock):
-            raise UsageError("--review is a duration, but the history's times are plain numbers. Give steps.")
-        return round(usual_steps_in(block.clock, self.review), 6)
+        steps = self.review
+        if isinstance(steps, Duration):
+            if isinstance(block.clock, NumberClock):
+                raise UsageError(
+                    "--review is a duration, but the history's times are plain numbers. Give steps."
+                )
+            steps = round(usual_steps_in(block.clock, steps), 6)
+        return float(max(1, round(steps))) if self.whole_reviews else steps
 
     def buying(self, block: Panel, notes: Notes) -> tuple[Buying, Mask]:
         """The terms of the items that have enough to go by, and which those are. The others have failed."""
@@ -71,6 +73,18 @@ class Contract:
             message = f"only one of the two costs is known, so the order is for a fill rate of {FILL_RATE}."
             notes.warn(message, *block.ids[half])
         return some(buying, np.flatnonzero(sound)), sound
+
+
+def read_terms(
+    known: DemandOptions, options: TermOptions, layout: Layout, dialect: Dialect, notes: Notes
+) -> tuple[Sides, Contract]:
+    """Read the files that an order needs beside the history."""
+    terms = {name: value for name, value in vars(options).items() if name != "review"}
+    review = _review(options.review)
+    sides = Sides.read(known, layout, dialect, notes, ALL, **terms)
+    if sides.defaults.lead_time is None and not sides.items.has("lead_time"):
+        raise UsageError("no lead time is known. Pass --lead-time, or --items with a lead_time column.")
+    return sides, Contract(sides.items, sides.defaults, review, layout.backorders)
 
 
 def _review(text: str | None) -> float | Duration:

@@ -1,7 +1,7 @@
 """An option is a field of a dataclass, annotated with an Option. A field that is a dataclass is a group."""
 
 import inspect
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, TypeVar
 
@@ -38,3 +38,13 @@ def filled(group: type[Group], values: dict[str, Any]) -> Group:
     inner: dict[str, Any] = {field.name: field.type for field in fields(kind) if is_dataclass(field.type)}
     own = {field.name: values[field.name] for field in fields(kind) if field.name in values.keys() - inner}
     return group(**own, **{name: filled(each, values) for name, each in inner.items()})
+
+
+def given(group: Any, names: Collection[str]) -> Iterator[str]:
+    """Those of the named options, in a filled group or the groups in it, that are not at their defaults."""
+    for field in fields(group):
+        value = getattr(group, field.name)
+        if is_dataclass(field.type):
+            yield from given(value, names)
+        elif field.name in names and (type(value) is not type(field.default) or value != field.default):
+            yield field.name

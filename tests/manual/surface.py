@@ -32,6 +32,7 @@ MODES = {
     "order with every column": f"order {SHOP} --explain",
     "backtest": f"backtest {STOCK} --origins 2",
     "backtest --bands": f"backtest {STOCK} --origins 2 --bands",
+    "backtest --orders": f"backtest {STOCK.split()[0]} --orders --lead-time 3 --review 7 --reviews 3",
     "fit": f"fit {RESERVOIR}",
     "fit --window": f"fit {RESERVOIR} --window 90",
     "fit --reflected": f"fit {RESERVOIR} --reflected",

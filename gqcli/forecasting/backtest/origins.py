@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gqcli.arrays import Floats, Ints
+from gqcli.data.clock import Times, steps_to_reach
 from gqcli.data.panel import Panel
+from gqcli.forecasting.history.gaps import held
 
 FIRST_SHARE = 0.55
 """The share of a history that the earliest origin sees."""
@@ -61,3 +63,27 @@ def spread_origins(panel: Panel, horizon: int, count: int) -> Origins:
 def _gather(values: Floats, columns: Ints) -> Floats:
     inside = (columns >= 0) & (columns < values.shape[1])
     return np.where(inside, np.take_along_axis(values, np.where(inside, columns, 0), axis=1), np.nan)
+
+
+def earlier(panel: Panel, back: int) -> Panel:
+    """The panel so many steps before each series' end. If no level was read then, the one before holds."""
+    width = panel.level.shape[1]
+    past = Origins(np.arange(len(panel)), np.full(len(panel), width - 1 - back)).past(panel)
+    past.level[:, -1] = held(past.level)[:, -1]
+    return past
+
+
+def before(panel: Panel, time: Times) -> Panel:
+    """The series that had begun by that time, with nothing later."""
+    backs = np.maximum(steps_to_reach(panel.clock, time, panel.last), 0).astype(np.int64)
+    begun = panel.spans > backs
+    parts = [
+        earlier(panel.select(begun & (backs == back)), back) for back in np.unique(backs[begun]).tolist()
+    ]
+    return Panel.joined(parts) if parts else panel.select(begun)
+
+
+def first_share(panel: Panel, horizon: int) -> Panel:
+    """What the earliest origin of any series sees of all of them."""
+    seen = np.minimum(FIRST_SHARE * panel.spans, panel.spans - horizon).astype(np.int64).clip(1)
+    return before(panel, panel.clock.shift(panel.last, seen - panel.spans).min())

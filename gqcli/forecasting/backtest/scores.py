@@ -33,7 +33,7 @@ def origin_scores(forecast: Scored, future: Floats, chances: Floats) -> Floats:
     asked, at = np.unique(np.concatenate([INTERVAL_ENDS, chances]), return_inverse=True)
     errors = future[..., None] - forecast.quantiles(asked)[..., at]
     ends, misses = errors[..., :4], errors[..., 4:]
-    slack = 1e-12 * future[..., None]
+    slack = 1e-12 * np.abs(future)[..., None]
     inside = (ends[..., ::2] >= -slack) & (ends[..., 1::2] <= slack)
     pinball = np.maximum(chances * misses, (chances - 1) * misses).mean(axis=2)
     brier = (forecast.p_empty() - np.logical_or.accumulate(future <= 0, axis=1)) ** 2

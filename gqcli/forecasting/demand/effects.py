@@ -11,7 +11,8 @@ import numpy as np
 
 from gqcli.arrays import Floats, Mask, Singles
 from gqcli.data.panel import Panel
-from gqcli.forecasting.rowwise import around, average, divide, order_statistics, pick
+from gqcli.forecasting.history.gaps import held
+from gqcli.forecasting.rowwise import around, average, divide, order_statistics
 
 ALONE = 0.5
 """The prior deviation of a coefficient, for a change of one deviation in its covariate."""
@@ -36,13 +37,14 @@ class Drivers:
 
 
 def drivers_of(panel: Panel, plan: Mapping[str, Floats], horizon: int) -> Drivers:
-    """A covariate that has always been positive, as a price is, acts by its logarithm."""
+    """A covariate that has always been positive, as a price is, acts by its logarithm.
+
+    A step with no value has the one before it: sales lines give a price only when something sold.
+    """
     values, deviations = [], []
     for name, past in panel.covariates.items():
         known = np.isfinite(past)
-        both = np.concatenate(
-            [_held(past, known), plan.get(name, np.full((len(past), horizon), np.nan))], axis=1
-        )
+        both = np.concatenate([held(past), plan.get(name, np.full((len(past), horizon), np.nan))], axis=1)
         positive = ((past > 0) | ~known).all(axis=1)
         both[positive] = np.log(np.maximum(both[positive], 1e-300))
         history = both[:, : past.shape[1]]
@@ -52,12 +54,6 @@ def drivers_of(panel: Panel, plan: Mapping[str, Floats], horizon: int) -> Driver
         values.append(both)
         deviations.append(np.sqrt(average((history - average(history, known, keepdims=True)) ** 2, known)))
     return Drivers(np.stack(values, axis=1), np.stack(deviations, axis=1))
-
-
-def _held(values: Floats, known: Mask) -> Floats:
-    """A step with no value has the one before it: sales lines give a price only when something sold."""
-    first = known.argmax(axis=1)[:, None]
-    return pick(values, np.maximum.accumulate(np.where(known, np.arange(values.shape[1]), first), axis=1))
 
 
 def evidence(

@@ -30,3 +30,10 @@ def bridge(level: Floats, late_rises: bool = False) -> tuple[Floats, Floats, Flo
     hidden = np.zeros_like(filled)
     hidden[rows] = along * (after - columns)
     return filled, gap, hidden
+
+
+def held(values: Floats) -> Floats:
+    """Each gap filled with the value before it, and the steps before the first value with that one."""
+    known = np.isfinite(values)
+    first = known.argmax(axis=1)[:, None]
+    return pick(values, np.maximum.accumulate(np.where(known, np.arange(values.shape[1]), first), axis=1))
