@@ -39,6 +39,8 @@ def law_rows(sources: Sequence[Any], request: ForecastRequest, notes: Notes) -> 
     levels = grid_levels(request.law.grid or ())
     _refuse_idle(request, has_grid=bool(len(levels)))
     job = ForecastJob.plan(_for_steady_state(request, sources) if request.law.steady else request, notes)
+    sources, method = job.feed.opened(sources, job.method, job.sides, notes)
+    job = replace(job, method=method)
     blocks: list[Rows] = []
     count = 0
     for block in job.blocks(sources, notes):

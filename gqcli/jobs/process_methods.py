@@ -38,10 +38,6 @@ class ProcessMethod(Method):
     def layout(self, layout: Layout) -> Layout:
         if self.typed.start is not None:
             raise UsageError("--start and the history each give the level now. Leave one of them out.")
-        if layout.backorders:
-            raise UsageError(
-                "--backorders belongs to the default method. In the queue model, unmet demand is lost."
-            )
         return layout
 
 

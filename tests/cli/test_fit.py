@@ -303,4 +303,4 @@ def test_a_model_remembers_how_movements_were_read(run, tmp_path):
 
 def test_the_queue_model_refuses_backorders(run):
     result = run("forecast", "--method", "mle", "--backorders", stdin="level\n4\n1\n-3\n-9\n")
-    assert (result.code, "unmet demand is lost" in result.err) == (2, True)
+    assert (result.code, "--backorders belongs" in result.err) == (2, True)

@@ -1,6 +1,7 @@
 """`forecast --grid` and `--steady`."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import gqcli
@@ -34,6 +35,14 @@ def test_the_default_method_has_a_cdf_that_matches_its_quantiles():
     quantile = gqcli.forecast(history, 3, quantiles=0.2)["q0.2"].iloc[-1]
     row = gqcli.forecast(history, 3, grid=quantile).iloc[-1]
     assert (row.cdf, np.isnan(row.density)) == (pytest.approx(0.2, abs=1e-3), True)
+
+
+def test_the_grid_takes_the_stock_from_the_items():
+    sales = store(60)[["date"]].assign(sku="tea", sold=np.random.default_rng(1).poisson(5, 61))
+    given = {"demand": "sold", "items": pd.DataFrame({"sku": ["tea"], "on_hand": [40]})}
+    truth = gqcli.forecast(sales, 3, threshold=25, **given).p_below
+    np.testing.assert_allclose(gqcli.forecast(sales, 3, grid=25, **given).cdf, truth)
+    assert 0.2 < truth.iloc[-1] < 0.8
 
 
 def test_the_steady_state_is_where_a_long_forecast_ends(run):
