@@ -205,6 +205,10 @@ class History:
             notes.warn(
                 f"{cleaner.found.name}: the last rows, of {last}, are long after the others. Check them."
             )
+        if alike := self.catalogue.lookalikes():
+            notes.warn(
+                "these ids look alike, but their lines were kept apart. Spell each item one way.", *alike
+            )
         lines = LinePanels(cleaner, steps, survey, self.types, self.on_hand)
         for rows in self.catalogue.blocks(cleaner.fail):
             yield from lines.panels(rows)

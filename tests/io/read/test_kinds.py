@@ -45,6 +45,7 @@ def test_what_is_not_levels_gets_a_warning_with_the_option(read, text, option):
     [
         table(date=DAYS, sku="A", qty=STOCK),
         table(date=DAYS, qty=np.resize([30, 20, 10], 80)),
+        table(date=DAYS[:8], qty=STOCK[:8], sold=SOLD[:8]),
         table(date=DAYS, level=SOLD),
         table(date=DAYS, patients=SOLD),
         table(date=DAYS, customer="x", stock=SOLD),
@@ -52,7 +53,7 @@ def test_what_is_not_levels_gets_a_warning_with_the_option(read, text, option):
         table(sku=["A"] * 40 + ["B"] * 40, stock=STOCK),
         wide(STOCK),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_levels_get_none(read, text):
     assert not read(text).warned
@@ -133,3 +134,9 @@ def test_lines_are_not_added_across_items_or_units_in_silence(read):
     assert not read(table(date=DAYS, customer=items, sold=SOLD), demand="sold").warned
     text = table(date=DAYS[:4], sku=list("AABB"), uom=["PC", "BOX", "KG", "KG"], sold=1)
     assert list(read(text, demand="sold").notes.warnings.values()) == [["A"]]
+
+
+def test_a_second_spelling_of_an_id_and_a_movement_with_no_amount_get_a_warning(read):
+    got = read(table(date=DAYS[:4], sku=["tea", "TEA", "tea.", "mug"], qty=1), demand="qty")
+    assert list(got.notes.warnings.values()) == [["tea", "TEA", "tea."]]
+    assert "no amount" in read(table(date=DAYS[:3], qty=[9, None, -1]), movement="qty").warned

@@ -33,7 +33,7 @@ def long_table(table: Table, layout: Layout, notes: Notes) -> LongTable:
     try:
         roles = find_roles(table, layout)
     except InputError as error:
-        kind = table_kind(table) if subject_of(layout) == "level" else None
+        kind = table_kind(table, has_level=False) if subject_of(layout) == "level" else None
         raise InputError(f"{error} {kind.value}" if kind else str(error)) from None
     if roles.series and not roles.time.parts and (dated := dated_by_name(table, roles.series)):
         notes.detail("The dates are those in the names of the files.")

@@ -32,7 +32,8 @@ class TableKind(Enum):
     )
 
 
-def table_kind(table: Table) -> TableKind | None:
+def table_kind(table: Table, has_level: bool) -> TableKind | None:
+    """Once a column is taken for the level, one of sales beside it is no sign of a mistake."""
     if not table.has_header or dates_across(table.columns):
         return None
     picker = Picker(table)
@@ -49,7 +50,7 @@ def table_kind(table: Table) -> TableKind | None:
         return TableKind.SALES
     if lists_orders(table):
         return TableKind.ORDERS
-    return TableKind.SALES if picker.usual(names.SALE_DETAILS + names.SALES) else None
+    return TableKind.SALES if picker.usual(names.SALE_DETAILS + (() if has_level else names.SALES)) else None
 
 
 def _lists_items(picker: Picker) -> bool:

@@ -1,5 +1,6 @@
 """The series of a history and their rows. Files with no id column continue one series, or hold one each."""
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -63,6 +64,12 @@ class Catalogue:
                 rows = rows[np.argsort(rows.series, kind="stable")]
             yield rows.without(failed)
             first = ends[done - 1]
+
+    def lookalikes(self) -> list[str]:
+        """The ids that differ from another only in case, in how a letter is encoded, or by a full stop."""
+        plain = [unicodedata.normalize("NFKC", name).casefold().rstrip(".") for name in self.ids]
+        counts = Counter(plain)
+        return [name for name, key in zip(self.ids, plain, strict=True) if counts[key] > 1]
 
     def _rows(self, first: int, stop: int) -> Rows:
         series, (codes, lines, *values) = self.collected.store.take(first, stop)

@@ -114,7 +114,7 @@ def _begin(found: Collected, first: LongTable, notes: Notes) -> None:
     table, roles = first.table, first.roles
     found.fields, found.is_wide = list(roles.others), first.is_wide
     found.titles = [table.columns[at] for at in roles.levels]
-    found.kind = table_kind(table) if found.subject == "level" and not first.is_wide else None
+    found.kind = table_kind(table, has_level=True) if found.subject == "level" and not first.is_wide else None
     if not roles.series and (unfilled := Picker(table).usual(names.SERIES, Kind.BLANK)):
         found.advice = f" The id column, {table.title(unfilled[0])}, is empty."
     said = {"time": roles.time.columns, "series": roles.series, found.subject: roles.levels}

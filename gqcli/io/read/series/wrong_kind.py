@@ -6,10 +6,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from gqcli.arrays import Floats
 from gqcli.io.read.columns.table_kind import TableKind
 from gqcli.io.read.series.catalogue import Catalogue
-from gqcli.io.read.series.rows import in_order
+from gqcli.io.read.series.rows import Rows, in_order
 from gqcli.io.read.tables import names
 
 FEWEST_ROWS = 12
@@ -40,8 +39,8 @@ def wrong_kind(catalogue: Catalogue) -> TableKind | None:
     if not (kind or found.is_wide or names.is_named(title, names.QUANTITY + names.ENTRIES)):
         return None
     rows = in_order(catalogue.first_rows)[0]
-    series = [rows.values[0][start:stop] for start, stop in pairwise(rows.bounds().tolist())]
-    habits = [habit for values in series if (habit := _habits(values))]
+    series = [rows[start:stop] for start, stop in pairwise(rows.bounds().tolist())]
+    habits = [habit for own in series if (habit := _habits(own))]
     is_named_so = bool(
         re.search("sales|sold|demand", PurePath(found.lines.tables[0].name).name, re.IGNORECASE)
     )
@@ -53,12 +52,15 @@ def wrong_kind(catalogue: Catalogue) -> TableKind | None:
     return TableKind.MOVEMENTS if negative > SIGNED else kind or sales
 
 
-def _habits(values: Floats) -> tuple[float, float, float] | None:
+def _habits(rows: Rows) -> tuple[float, float, float] | None:
     """The correlation of each value with the next, the share of changes that are falls, and of negatives."""
-    values = values[~np.isnan(values)]
-    changes = np.diff(values)
-    if len(values) < FEWEST_ROWS or np.count_nonzero(changes) < 4:
+    rows = rows[~np.isnan(rows.values[0])]
+    if len(rows) < FEWEST_ROWS:
         return None
-    centred = (values - values.mean()) / np.ptp(values)
-    memory = 1 - np.mean(np.diff(centred) ** 2) / (2 * centred.var())
+    values, gaps = rows.values[0], np.diff(rows.times)
+    changes = np.diff(values)[gaps <= 1.2 * np.median(gaps)]  # Across a gap, any level forgets.
+    if np.count_nonzero(changes) < 4:
+        return None
+    size = np.ptp(values)
+    memory = 1 - np.mean((changes / size) ** 2) / (2 * np.var(values / size))
     return float(memory), float(np.sum(changes < 0) / np.count_nonzero(changes)), float(np.mean(values < 0))

@@ -10,6 +10,8 @@ from gqcli.io.read.steps.spacing import RECENT
 from gqcli.io.read.steps.stepping import Timeline, step_length
 
 FEWEST_FALLS = 12
+FALLS = 0.75
+"""The least share of the changes. A stock that is refilled more often cannot fall far in any gap."""
 PAUSES = 0.35
 """The least share of the rows that come after a step with none."""
 GROWTH = 0.4
@@ -34,7 +36,7 @@ def are_change_logs(line: Timeline, levels: Floats) -> Mask:
         return logs
     for series, changes in enumerate(np.diff(levels[:, -RECENT:], axis=1)):
         fell = changes < 0
-        if fell.sum() >= max(FEWEST_FALLS, 0.6 * len(gaps)) and np.mean(np.abs(changes) > 0) > 0.95:
+        if fell.sum() >= max(FEWEST_FALLS, FALLS * len(gaps)) and np.mean(np.abs(changes) > 0) > 0.95:
             waits, falls = np.log(gaps[fell]), np.log(-changes[fell])
             logs[series] = np.ptp(waits) > 0.5 and np.cov(waits, falls)[0, 1] < GROWTH * waits.var()
     return logs

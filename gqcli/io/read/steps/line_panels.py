@@ -183,6 +183,8 @@ class LinePanels:
             for code in tally.series[~is_good].tolist():
                 self.cleaner.fail(code, f"{self.cleaner.found.name}: every level is blank. Check --level.")
             return panel, is_good
+        if (has_blank := tally.has(np.isnan(tally.rows.values[0])).any(axis=1)).any():
+            self.cleaner.notes.warn("movements with no amount were left out.", *panel.ids[has_blank])
         level = np.cumsum(tally.sums(moves.change), axis=1)
         is_anchored = np.zeros(len(panel), dtype=bool) if panel.on_hand is None else ~np.isnan(panel.on_hand)
         if panel.on_hand is not None:
