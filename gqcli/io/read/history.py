@@ -1,13 +1,11 @@
 """Read histories: tables in, Panels out."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gqcli.arrays import Floats
-from gqcli.data.calendar_clocks import as_micros
 from gqcli.data.clock import Clock, NumberClock
 from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
@@ -21,7 +19,7 @@ from gqcli.io.read.columns.paths_net import with_paths_net
 from gqcli.io.read.columns.reshaping import stacked
 from gqcli.io.read.columns.roles import Picker
 from gqcli.io.read.columns.table_kind import TableKind
-from gqcli.io.read.series.age import LastReadings, check_age, parse_age
+from gqcli.io.read.series.age import check_age, parse_age
 from gqcli.io.read.series.catalogue import Catalogue
 from gqcli.io.read.series.cleaning import Cleaner
 from gqcli.io.read.series.collect import collect
@@ -31,11 +29,10 @@ from gqcli.io.read.series.survey import Survey
 from gqcli.io.read.series.wrong_kind import wrong_kind
 from gqcli.io.read.sources import Source, read_tables
 from gqcli.io.read.steps.file_steps import FileSteps, file_steps, spans_weeks
-from gqcli.io.read.steps.grid import Grid, Placing
 from gqcli.io.read.steps.ledger_trial import find_ledger
+from gqcli.io.read.steps.level_panels import LevelPanels
 from gqcli.io.read.steps.line_panels import LinePanels
-from gqcli.io.read.steps.panels import Cohort, cohorts, panels
-from gqcli.io.read.steps.stepping import Timeline, grid_on, own_grid, parse_step
+from gqcli.io.read.steps.stepping import parse_step
 from gqcli.io.read.tables import names
 from gqcli.io.read.tables.cells import Kind, dates_across, has_numbers
 from gqcli.io.read.tables.table import Table
@@ -193,7 +190,7 @@ class History:
             read = self._of_lines(cleaner, file_steps(found.column.times, self.survey, step), self.survey)
             read = read if on_grid else map(_as_levels, read)
         else:
-            read = self._of_levels(cleaner, step, on_grid)
+            read = LevelPanels(found, cleaner, step, on_grid, self.on_hand).panels()
         yield from (with_walls(panel, walls) for panel in read)
 
     def _of_lines(self, cleaner: Cleaner, steps: FileSteps, survey: Survey) -> Iterator[Panel]:
@@ -212,21 +209,6 @@ class History:
         lines = LinePanels(cleaner, steps, survey, self.types, self.on_hand)
         for rows in self.catalogue.blocks(cleaner.fail):
             yield from lines.panels(rows)
-
-    def _of_levels(self, cleaner: Cleaner, step: Clock | None, on_grid: bool) -> Iterator[Panel]:
-        today = {} if self.on_hand is None else dict(zip(self.ids, self.on_hand.tolist(), strict=True))
-        ends = LastReadings()
-        for block in self._cohorts(cleaner, step is None):
-            placed = [pair for cohort in block if (pair := self._placed(cohort, step, on_grid, cleaner))]
-            for cohort, grid in placed:
-                if not isinstance(grid.clock, NumberClock):
-                    ends.add(as_micros(cohort.line.times), cohort.series[cohort.values[0][:, -1] > 0])
-            for panel in panels(placed, self.ids, cleaner.found):
-                on_hand = np.array([today[name] for name in panel.ids]) if today else None
-                yield replace(panel, on_hand=on_hand)
-        cleaner.notes.premises.add(f"The newest row is at {ends.newest}.")
-        if on_grid:
-            ends.warn(self.ids, cleaner.notes)
 
     def _wanted(self, saved: Clock | None) -> Clock | None:
         """The step that was given, if any. Rows with no times are one step apart, under any model."""
@@ -249,39 +231,6 @@ class History:
             )
         return wanted or (None if column else NumberClock())
 
-    def _cohorts(self, cleaner: Cleaner, may_borrow: bool) -> Iterator[list[Cohort]]:
-        """Block by block. Series too short to show a step come last, and borrow the commonest one."""
-        known: dict[bytes, Timeline] = {}
-        votes: dict[bool, Counter[Clock]] = {True: Counter(), False: Counter()}
-        unsure: list[Cohort] = []
-        for rows in map(cleaner.clean, self.catalogue.blocks(cleaner.fail)):
-            ready: list[Cohort] = []
-            for cohort in cohorts(rows, known) if len(rows) else []:
-                if cohort.line.spacing:
-                    votes[cohort.line.is_sure][cohort.line.spacing.clock] += len(cohort.series)
-                (unsure if may_borrow and not cohort.line.is_sure else ready).append(cohort)
-            yield ready
-        if tally := votes[True] or votes[False]:
-            usual = max(tally, key=lambda clock: (tally[clock], repr(clock)))
-            cleaner.notes.premises.add(f"The usual step is {usual!r}.")
-            unsure = [replace(cohort, line=cohort.line.borrowing(usual)) for cohort in unsure]
-        yield unsure
-
-    def _placed(
-        self, cohort: Cohort, clock: Clock | None, on_grid: bool, cleaner: Cleaner
-    ) -> tuple[Cohort, Grid] | None:
-        try:
-            grid = grid_on(cohort.line, clock, on_grid) if clock else own_grid(cohort.line, on_grid)
-        except InputError as error:
-            for code in cohort.series.tolist():
-                cleaner.fail(code, f"{cleaner.found.name}: {error}{cleaner.advice}")
-            return None
-        is_guess = clock is None and not cohort.line.holds
-        _remark(grid, is_guess, lambda: [self.ids[code] for code in cohort.series.tolist()], cleaner.notes)
-        if grid.times is not None and isinstance(grid.clock, NumberClock):
-            grid = replace(grid, last=cohort.line.times[-1])
-        return cohort, grid
-
 
 def _as_levels(panel: Panel) -> Panel:
     """For the closed forms, whose components are the columns that were named, as a saved model has them."""
@@ -290,24 +239,3 @@ def _as_levels(panel: Panel) -> Panel:
     raise UsageError(
         "--demand belongs to the default method. For the queue model, name the sales with --outflow."
     )
-
-
-def _remark(grid: Grid, is_own_step: bool, ids: Callable[[], list[str]], notes: Notes) -> None:
-    """Say how the rows were put on the grid, and warn where that casts doubt on the result."""
-    label = grid.clock.label
-    if len(notes.details) < 20:
-        notes.detail(
-            f"The step is {label}."
-            if grid.is_exact
-            else f"Rows were put on a step of {label}. {grid.placing.value}"
-        )
-    if grid.placing is Placing.HELD and is_own_step:
-        notes.hint(
-            f"the rows are uneven, so the level was held between them. Pass --step to change {label}.", *ids()
-        )
-    elif (
-        is_own_step and np.sum(grid.rows >= 0) < len(grid.columns) / 2 and isinstance(grid.clock, NumberClock)
-    ):
-        notes.warn(f"most rows share a step of {label} with another. Pass a shorter --step.", *ids())
-    if len(grid.columns) > 3 and grid.columns[-1] - grid.columns[-2] > max(2 * grid.columns[-2], 100):
-        notes.warn("the last row is long after all the others. Check its date.", *ids())
