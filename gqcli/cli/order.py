@@ -6,8 +6,9 @@ from typing import Annotated
 from gqcli.cli.messages import say
 from gqcli.cli.progress import progress_line
 from gqcli.cli.reading import Files, one_from_stdin, sources
-from gqcli.cli.writing import OutputOptions
+from gqcli.cli.writing import ReportOptions
 from gqcli.data.notes import Notes
+from gqcli.data.report import Report
 from gqcli.io.write.text import some
 from gqcli.options.option import Option
 from gqcli.options.order import OrderRequest
@@ -18,7 +19,7 @@ def order(
     files: Files = None,
     request: OrderRequest,
     alert: Annotated[bool, Option("Exit with 3 if any item passes the risk.")] = False,
-    output: OutputOptions,
+    output: ReportOptions,
 ) -> None:
     """Say what to buy today.
 
@@ -40,10 +41,11 @@ def order(
     output.check([*inputs, *beside])
     notes = Notes()
     with progress_line(output.quiet) as progress:
-        result = order_list(inputs, request, Workers.of(request.workers, progress), notes)
+        result = order_list(inputs, request, Workers.of(request.workers, progress), notes, output.charts)
     output.write(
         result.rows,
         notes,
+        Report("order", inputs, request.risk, result.at_risk, result.fans, result.last_readings),
         table=None if request.explain else partial(write_order_list, at_risk=result.at_risk),
     )
     if alert and result.at_risk:

@@ -30,6 +30,10 @@ class Fan:
     """Of reaching the threshold by the horizon, or of running out if there is none."""
     risk: float
     risk_step: int | None
+    sales: Floats | None = None
+    """For a history with no levels: the demand of each of its steps."""
+    order: tuple[int, float] | None = None
+    """For an order list: the step at which today's order arrives, and its amount. `chance` ends there."""
 
     @property
     def past(self) -> Ints:
@@ -47,9 +51,8 @@ class Fan:
     @property
     def limits(self) -> tuple[float, float]:
         """The levels to show. A wall is among them if it is near enough not to flatten the rest."""
-        seen = np.concatenate(
-            [self.history, self.bands.ravel(), [np.nan if self.threshold is None else self.threshold]]
-        )
+        others = [each for each in (self.threshold, self.sales) if each is not None]
+        seen = np.hstack([self.history, self.bands.ravel(), *others])
         low, high = float(np.nanmin(seen)), float(np.nanmax(seen))
         reach = 2 * (high - low) or abs(high) or 1.0
         if low <= reach:
@@ -62,7 +65,7 @@ class Fan:
     def event(self) -> str:
         """What `chance` is the chance of."""
         if self.threshold is None:
-            return "running out"
+            return "running out" if self.order is None else "running out before a new order"
         return f"{'rising' if self.rising else 'falling'} to {self.threshold:,.10g}"
 
     @property

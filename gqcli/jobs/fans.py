@@ -18,7 +18,11 @@ def fan_of(series: Panel, method: Method, horizon: int, risk: float) -> Fan:
     _, outlook = next(method.outlooks(series, horizon, Notes()))
     steps = method.columns(series, outlook, Questions(CHANCES))
     bands = np.column_stack([np.append(series.start, steps[f"q{chance}"]) for chance in CHANCES])
-    history = _recent(series, HISTORY_PER_STEP * max(horizon, 10))
+    most = HISTORY_PER_STEP * max(horizon, 10)
+    history, sales = _recent(series, most), None
+    if series.demand is not None and len(history) == 1:
+        sales = series.demand[0, -min(most, series.spans[0]) :].clip(0)
+        history = np.append(np.full(len(sales) - 1, np.nan), series.start)
     times = series.clock.text(series.clock.shift(series.last, np.arange(1 - len(history), horizon + 1)))
     chances = watched(steps)
     risk_step = first_past(chances, risk)[0]
@@ -34,10 +38,11 @@ def fan_of(series: Panel, method: Method, horizon: int, risk: float) -> Fan:
         deliveries=method.arrivals(series, horizon, Notes())[0],
         capacity=_wall(series.capacity),
         threshold=threshold,
-        rising=threshold is not None and history[-1] < threshold and not method.threshold_is_floor,
+        rising=threshold is not None and series.start[0] < threshold and not method.threshold_is_floor,
         chance=float(chances[0, -1]),
         risk=risk,
         risk_step=None if np.isnan(risk_step) else int(risk_step),
+        sales=sales,
     )
 
 
@@ -46,7 +51,7 @@ def _recent(series: Panel, most: int) -> Floats:
     level = series.level[0]
     back = np.arange(len(level))[::-1] if series.times is None else np.rint(-series.times[0])
     shown = np.isfinite(level) & (back < most)
-    history = np.full(int(back[shown].max()) + 1, np.nan)
+    history = np.full(int(back[shown].max(initial=0)) + 1, np.nan)
     history[-1 - back[shown].astype(np.int64)] = level[shown]
     return history
 

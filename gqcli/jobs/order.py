@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gqcli.data.fan import Fan
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.data.supply import Supply
@@ -17,7 +18,8 @@ from gqcli.forecasting.demand.sample import sample_pools, taught
 from gqcli.forecasting.ordering.purchase import purchases
 from gqcli.forecasting.outlook.step_columns import check_chance
 from gqcli.jobs.feed import with_start
-from gqcli.jobs.methods import load_supply
+from gqcli.jobs.methods import SupplyMethod, load_supply
+from gqcli.jobs.order_fans import order_fans
 from gqcli.jobs.order_rows import Bought, order_rows
 from gqcli.jobs.rows import time_column
 from gqcli.jobs.running import Workers, run_job
@@ -35,9 +37,14 @@ class OrderList:
     rows: "pd.DataFrame"
     at_risk: list[str]
     """The items whose chance of running out before an order can arrive passes the risk, riskiest first."""
+    fans: list[Fan]
+    last_readings: dict[str, Any]
 
 
-def order_list(sources: Sequence[Any], request: OrderRequest, workers: Workers, notes: Notes) -> OrderList:
+def order_list(
+    sources: Sequence[Any], request: OrderRequest, workers: Workers, notes: Notes, draws: int = 0
+) -> OrderList:
+    """The `draws` most urgent items get a fan."""
     check_chance("--risk", request.risk)
     if request.budget is not None and not 0 <= request.budget < math.inf:
         raise UsageError(f"--budget {request.budget:g} must be a number that is not negative.")
@@ -57,8 +64,17 @@ def order_list(sources: Sequence[Any], request: OrderRequest, workers: Workers, 
     job = OrderJob(replace(contract, items=stocks.items), supply, known, request.budget is not None)
     shown = [name for name in ("description", "supplier") if stocks.items.has(name)]
     extras = ["cost"] * priced + shown
-    rows = order_rows(run_job(job, [stocks], workers, notes), extras, request.budget, request.explain, notes)
-    return OrderList(rows, rows["series"][rows["p_empty"] > request.risk].tolist())
+    bought = run_job(job, [stocks], workers, notes)
+    rows = order_rows(bought, extras, request.budget, request.explain, notes)
+    again = job.blocks([stocks], Notes()) if draws else ()
+    return OrderList(
+        rows,
+        at_risk=rows["series"][rows["p_empty"] > request.risk].tolist(),
+        fans=order_fans(rows.head(draws), again, job.contract, SupplyMethod(known, supply), request.risk),
+        last_readings={
+            name: last for block in bought for name, last in zip(block.ids, block.last_readings, strict=True)
+        },
+    )
 
 
 @dataclass(frozen=True)
@@ -87,9 +103,8 @@ class OrderJob:
         if not all(np.isfinite(columns[name]).all() for name in ("order", "p_empty", "to_serve")):
             raise FloatingPointError("the order is not finite")
         columns |= {"on_hand": block.start, "on_order": self.supply.on_order(block)}
-        return Bought(
-            block.ids, time_column(block.clock, block.last, np.floor(terms.lead_time) + 1), terms, columns
-        )
+        arrives = time_column(block.clock, block.last, np.floor(terms.lead_time) + 1)
+        return Bought(block.ids, arrives, terms, columns, block.clock.text(block.last).tolist())
 
     def _stocked(self, panel: Panel) -> Panel:
         on_hand = self.contract.items.terms(panel, self.contract.defaults).on_hand

@@ -30,6 +30,7 @@ class Bought:
     arrives: Labels
     terms: Terms
     columns: Columns
+    last_readings: list[Any]
 
 
 def order_rows(

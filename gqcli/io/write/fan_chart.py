@@ -24,12 +24,13 @@ def _chart(fan: Fan, color: bool) -> str:
     low, high = fan.limits
     first, last = int(fan.past[0]), int(fan.future[-1])
     width = WIDTH - min(24, max(11, len(f"{high:,.0f}")))
-    known = np.isfinite(fan.history)
+    past = fan.history if fan.sales is None else fan.sales
+    known = np.isfinite(past)
     curves = [
         ("90%", fan.future, fan.bands[:, 0]),
         ("90%", fan.future, fan.bands[:, -1]),
         ("median", fan.future, fan.bands[:, 2]),
-        ("history", fan.past[known], fan.history[known]),
+        ("history", fan.past[known], past[known]),
     ]
     walls = {"capacity": fan.capacity, "threshold": fan.threshold}
     drawn = {name: level for name, level in walls.items() if level is not None and level <= high}
@@ -50,7 +51,7 @@ def _chart(fan: Fan, color: bool) -> str:
         y_gridlines=[0, *drawn.values()],
     )
     key = [
-        "history, then the median and the 90% interval",
+        f"{'history' if fan.sales is None else 'sales'}, then the median and the 90% interval",
         *(f"{name} {at:,.12g}" for name, at in drawn.items()),
     ]
     marks = _marks(fan, first, last, width)

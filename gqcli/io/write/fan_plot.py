@@ -11,6 +11,7 @@ from gqcli.data.notes import Notes
 from gqcli.io.write.figure import label, new_figure, save_figure
 
 INK, FAN, DANGER, WALL, SUPPLY = "#222222", "#1f6fb4", "#c62828", "#b26a00", "#2e7d32"
+SALES = "#a9b4c0"
 PAPER = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
 
 
@@ -40,6 +41,8 @@ def _draw_levels(axes: Any, fan: Fan) -> None:
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
     axes.plot(fan.past, fan.history, color=INK, lw=1.2, label="history")
     axes.plot(fan.past[alone], fan.history[alone], ".", color=INK, ms=3)
+    if fan.sales is not None:
+        axes.fill_between(fan.past, fan.sales, step="pre", color=SALES, lw=0, label="sales")
     lowest, low, median, high, highest = fan.bands.T
     axes.plot(fan.future, median, color=FAN, lw=1.8, label="median")
     axes.fill_between(fan.future, low, high, color=FAN, alpha=0.35, lw=0, label="50% interval")

@@ -46,6 +46,18 @@ TERMS = {
     "cost": Term(
         "Cost", "In an order list, the order's price. In a backtest, holding and shortage costs.", "money"
     ),
+    "lead_time": Term("Lead time", "The steps from an order to its delivery."),
+    "rate": Term("Rate", "The demand of a step, before the season and other effects.", "amount"),
+    "season": Term("Season", "The season's factor on that rate, while the order has to last.", "ratio"),
+    "effect": Term("Effect", "The factor of holidays and covariates on that rate.", "ratio"),
+    "to_serve": Term(
+        "To serve", "The demand expected from this order's arrival to the next one's.", "amount"
+    ),
+    "safety": Term("Safety", "The stock wanted beyond that demand.", "amount"),
+    "left": Term("Left", "The stock expected when the order arrives.", "amount"),
+    "due": Term("Due", "The open orders that arrive while this one has to last.", "amount"),
+    "rounding": Term("Rounding", "What packs and the minimum order add.", "amount"),
+    "cut": Term("Cut", "What the budget takes off.", "amount"),
     "mean_stock": Term("Mean stock", "The stock held, on average.", "amount"),
     "origins": Term("Forecasts", "The number of past forecasts that were scored."),
     "pinball": Term("Pinball loss", "The mean error of the quantiles. Lower is better."),

@@ -83,11 +83,12 @@ def _remarks(notes: Notes) -> pd.DataFrame:
 
 def _add_sheet(book: Any, name: str, columns: dict[str, Cells], places: Any) -> Any:
     sheet = book.add_worksheet(name)
-    styles = [book.add_format({"num_format": cells.pattern}) for cells in columns.values()]
+    styles = []
     for at, (header, cells) in enumerate(columns.items()):
-        sheet.set_column(at, at, min(WIDEST, max(cells.width + 2, len(header) + 5)))
-        # The indent keeps a header clear of its filter's button.
-        side = {} if cells.pattern == TEXT else {"align": "right", "indent": 2}
+        sheet.set_column(at, at, min(WIDEST, max(cells.width + 5, len(header) + 5)))
+        # The indent on the right keeps a header clear of its filter's button.
+        side = {"align": "left"} if cells.pattern == TEXT else {"align": "right", "indent": 2}
+        styles.append(book.add_format({"num_format": cells.pattern} | side))
         _write_text(sheet, 0, at, header, book.add_format(HEADER | side))
     for line, row in enumerate(zip(*(cells.values[places] for cells in columns.values()), strict=True), 1):
         for at, value in enumerate(row):

@@ -34,3 +34,25 @@ def stock(tmp_path):
         return tmp_path / "stock.csv"
 
     return stock
+
+
+@pytest.fixture
+def shop(tmp_path):
+    """The words after `order`. Items sell 5 a day; the first is short, and the last has no stock figure."""
+    days = pd.date_range(end="2025-03-10", periods=90).strftime("%Y-%m-%d")
+    sales = [(day, name, 4 + 2 * (at % 2)) for name in IDS[:4] for at, day in enumerate(days)]
+    pd.DataFrame(sales, columns=["date", "sku", "sold"]).to_csv(tmp_path / "sales.csv", index=False)
+    items = {"sku": IDS[:4], "on_hand": [4, 30, 900, None], "unit_cost": [2, 0.5, 1, 1]}
+    items |= {"description": "<b>bold</b>", "supplier": ["<i>Mill</i>", "Dairy", "Dairy", "Dairy"]}
+    pd.DataFrame(items).to_csv(tmp_path / "items.csv", index=False)
+    return [
+        tmp_path / "sales.csv",
+        "--demand",
+        "sold",
+        "--items",
+        tmp_path / "items.csv",
+        "--lead-time",
+        3,
+        "--review",
+        7,
+    ]

@@ -114,3 +114,18 @@ def test_the_manuals_rules_fire_on_what_is_written(run, stock, promtool, tmp_pat
     plan = {"rule_files": ["rules.yml"], "evaluation_interval": "1h", "tests": [test | {"interval": "1h"}]}
     (tmp_path / "test.yml").write_text(json.dumps(plan))
     promtool("test", "rules", "test.yml")
+
+
+def test_an_order_list(run, shop, ids):
+    found, rows = gauges(run("order", *shop, "--format", "prom").out), run("order", *shop).rows
+    assert found["gqcli_order"] == dict(zip(ids, rows.order, strict=False))
+    assert found["gqcli_arrives_timestamp_seconds"]["0017"] == datetime(2025, 3, 14).timestamp()
+    assert found["gqcli_last_reading_timestamp_seconds"]["0017"] == datetime(2025, 3, 10).timestamp()
+    assert found["gqcli_failed"] == {ids[3]: 1}
+
+
+@pytest.mark.parametrize("line", ["order --explain", "backtest --orders --reviews 2"])
+def test_promtool_finds_no_fault_in_orders(run, shop, promtool, line):
+    text = run(*line.split(), *shop, "--format", "prom").out
+    assert "gqcli_fill_rate{" in text
+    promtool("check", "metrics", text=text)

@@ -103,3 +103,15 @@ def test_any_supplier_gets_a_name_that_excel_allows():
 def test_what_a_sheet_cannot_hold_is_refused(rows, cause):
     with pytest.raises(InputError, match=cause):
         packed(rows)
+
+
+def test_an_order_list_from_the_command_line(run, shop, tmp_path):
+    assert run("order", *shop, "-o", tmp_path / "buy.xlsx").code == 4
+    book = openpyxl.load_workbook(tmp_path / "buy.xlsx")
+    assert book.sheetnames == ["Order", "Warnings", "<i>Mill<_i>", "Dairy"]
+    assert list(book["<i>Mill<_i>"].values)[1][:4] == (
+        "0017",
+        run("order", *shop).rows.order[0],
+        datetime(2025, 3, 14),
+        4,
+    )

@@ -21,8 +21,6 @@ LEAST_ROOM = 12
 """Characters from one time on the axis to the next."""
 MOST_POINTS = 400
 """A longer curve is thinned: it has more points than the chart has pixels."""
-MOST_LABELLED = 5
-"""More deliveries than this get marks without amounts."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ class Chart:
     @cached_property
     def limits(self) -> tuple[float, float]:
         low, high = self.fan.limits
-        return low, high + 0.08 * (high - low)
+        return low, high + 0.13 * (high - low)
 
     @cached_property
     def levels(self) -> list[float]:
@@ -97,6 +95,17 @@ class Chart:
             drawing = math.isfinite(level)
         return path
 
+    @property
+    def sales(self) -> str:
+        """A stroke up from zero for each step that had any."""
+        sold = np.nan_to_num(self.fan.sales if self.fan.sales is not None else np.zeros(0))
+        places = [at for at in _extremes(sold).tolist() if sold[at] > 0]
+        return "".join(f"M{self.x(at + 1 - len(sold)):g},{self.y(0):g}V{self.y(sold[at]):g}" for at in places)
+
+    @property
+    def bar_width(self) -> float:
+        return round(max(0.8, 0.7 * (self.x(1) - self.x(0))), 1)
+
     def curve(self, quantile: int, backward: bool = False) -> str:
         """The points of one of the fan's quantiles."""
         levels = self.fan.bands[:, quantile]
@@ -115,12 +124,23 @@ class Chart:
         steps = np.flatnonzero(self.fan.deliveries) + 1
         places = [self.x(step) for step in steps.tolist()]
         texts = [f"+{exact(float(f'{self.fan.deliveries[step - 1]:.7g}'))}" for step in steps]
-        crowded = len(steps) > MOST_LABELLED
+        # An amount is written only where it has room, and today's order comes first.
+        taken, room = [self.order.x] if self.order else [], CHARACTER * max(map(len, texts), default=0)
+        for at, x in enumerate(places):
+            if any(abs(x - other) < room for other in taken):
+                texts[at] = ""
+            else:
+                taken.append(x)
         marks = [
-            Mark(x, self.y(self.fan.bands[step, 2]), "" if crowded else text)
+            Mark(x, self.y(self.fan.bands[step, 2]), text)
             for x, step, text in zip(places, steps, texts, strict=True)
         ]
-        return list({round(mark.x): mark for mark in marks}.values())
+        return list({round(mark.x): mark for mark in marks[::-1]}.values())
+
+    @property
+    def order(self) -> Mark | None:
+        step, amount = self.fan.order or (0, 0)
+        return Mark(self.x(step), self.y(self.fan.bands[step, 2]), f"+{exact(amount)}") if amount else None
 
     @property
     def risk(self) -> Mark | None:

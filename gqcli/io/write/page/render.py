@@ -17,7 +17,7 @@ from gqcli.io.write.glossary import term
 from gqcli.io.write.notes import by_reason, lines
 from gqcli.io.write.page.briefing import Briefing, brief_forecast, brief_order
 from gqcli.io.write.page.chart import Chart
-from gqcli.io.write.page.scores import brief_backtest
+from gqcli.io.write.page.scores import brief_backtest, brief_replay
 from gqcli.io.write.page.words import DATE, TIMES, cell, counted, moment, visible
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -99,8 +99,8 @@ def _templates() -> Environment:
 
 def _brief(rows: pd.DataFrame, report: Report, failed: int) -> tuple[Briefing, pd.DataFrame]:
     """The top of the page, and the rows of its table."""
-    if report.kind == "backtest":
-        return brief_backtest(rows, report)
+    if report.kind in ("backtest", "replay"):
+        return (brief_replay if report.kind == "replay" else brief_backtest)(rows, report)
     return (brief_order if report.kind == "order" else brief_forecast)(rows, report, failed), rows
 
 

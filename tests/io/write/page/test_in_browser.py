@@ -83,3 +83,23 @@ def test_a_backtest_has_a_row_for_each_series(visit, run, stock):
     assert "beats a random walk" in page.inner_text("h1")
     assert column(page, 1) == ["a", "b"]
     assert column(page, 2) == [f"{skill:.3f}" for skill in rows.skill[rows.method == "local"][:2]]
+
+
+def test_an_order_list_says_what_to_buy_and_what_failed(visit, run, shop, ids):
+    page, order = visit("order", *shop), run("order", *shop).rows.order
+    assert page.inner_text("h1") == "1 item failed. Order 2 of the other 3 today; 1 may run out first"
+    assert page.inner_text("#failed bdi") == ids[3]
+    assert page.locator(".task").all_text_contents() == [f"Order {amount}" for amount in order[:2]]
+    assert "From <i>Mill</i>; arrives 2025-03-14" in page.inner_text(".actions .risk")
+    assert f"cost {2 * order[0] + 0.5 * order[1]:.2f}." in page.inner_text("#today")
+    assert page.locator("#totals td").all_text_contents()[:3] == ["<i>Mill</i>", "1", f"{2 * order[0]:.2f}"]
+    assert page.locator("svg .order text").all_text_contents() == [f"+{amount}" for amount in order[:2]]
+    assert page.locator("svg .danger text").all_text_contents() == ["at risk 2025-03-11"]
+
+
+def test_a_replay_sets_the_methods_side_by_side(visit, run, shop):
+    line = ["backtest", *shop, "--orders", "--reviews", 2]
+    page, rows = visit(*line), run(*line).rows
+    assert "textbook rule" in page.inner_text("h1")
+    stocks = rows.mean_stock[rows.method == "textbook"][:-1]
+    assert list(map(float, column(page, 5))) == pytest.approx(stocks.tolist(), abs=0.051)
