@@ -20,7 +20,7 @@ ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
 OURS = {"gqcli", "tests", "benchmarks"}
-NEVER_IMPORTED = {"pytest_xdist"}
+NEVER_IMPORTED = {"pytest_xdist", "tzdata"}
 STOCK = ROOT / "sample_data" / "stock.csv"
 
 
