@@ -30,7 +30,7 @@ def run_on_cluster(
     job: Job[Result], sources: Sequence[Any], address: str, progress: Progress, notes: Notes
 ) -> Done[Result]:
     """A folder is read by the workers if its parts allow. Anything else is read here, and sent in blocks."""
-    with _silenced(), _connected(address) as client:
+    with _silenced(), _connected(address, notes) as client:
         cluster = _Cluster(client)
         if sources and all(isinstance(source, str | Path) and Path(source).is_dir() for source in sources):
             try:
@@ -122,16 +122,21 @@ def _silenced() -> Iterator[None]:
 
 
 @contextmanager
-def _connected(address: str) -> Iterator[Any]:
+def _connected(address: str, notes: Notes) -> Iterator[Any]:
     distributed = import_extra("distributed", "cluster", "--cluster")
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        with warnings.catch_warnings(record=True, action="always") as said:
+            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError as error:
         raise InputError(
             f"no Dask scheduler answers at {address}. Check the address, or start one with: dask scheduler"
         ) from error
     except (ValueError, AssertionError) as error:
         raise UsageError(f'--cluster "{address}" is not an address such as tcp://host:8786.') from error
+    if any("Mismatched versions" in str(warning.message) for warning in said):
+        notes.warn(
+            "the cluster has other versions of Python, Dask, numpy or pandas. Install the same as here."
+        )
     try:
         with client.as_current():
             yield client

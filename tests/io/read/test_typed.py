@@ -158,3 +158,23 @@ def test_json_rows_with_no_header_keep_their_first(read):
     assert read(frame.to_json(orient="values")).level == [1, 2, 3, 4]
     assert read(frame.to_json(orient="index")).level == [1, 2, 3, 4]
     assert read(json.dumps([list(frame), *frame.to_numpy().tolist()])).level == [1, 2, 3, 4]
+
+
+def test_views_of_text(read):
+    columns = {"sku": ["a", "a", "a"], "t": ["1", "2", ""], "level": ["5", "x", ""]}
+    frame = pa.table({name: pa.array(cells, pa.string_view()) for name, cells in columns.items()})
+    with pytest.raises(InputError, match='row 2, column "level": "x"'):
+        read(parquet(frame))
+
+
+def test_dates_that_a_spreadsheet_half_swapped(read):
+    def sheet(swap):
+        days = pd.date_range("2024-02-01", "2024-03-20")
+        cells = [
+            f"{day:%d/%m/%Y}" if day.day > 12 else date(2024, *(day.month, day.day)[::swap]) for day in days
+        ]
+        return xlsx(pd.DataFrame({"date": cells, "level": range(len(days))}))
+
+    assert read(sheet(1)).level == list(range(49))
+    with pytest.raises(InputError, match=r"row 2.*2024-01-02 and others seem to have day and month swapped"):
+        read(sheet(-1))

@@ -80,7 +80,31 @@ def read_times(
         return iso
     written = texts.to_pylist()
     days, micros, offsets = _stamps(written)
-    return _joined(days[:, _order(days, written, place, regular)], micros, offsets)
+    day = days[:, _order(days, written, place, regular)]
+    _refuse_half_swapped(day, written, place)
+    return _joined(day, micros, offsets)
+
+
+def _refuse_half_swapped(days: Ints, texts: list[str], place: Callable[[int], str]) -> None:
+    """A foreign spreadsheet makes the wrong date of 01/02/2024, and leaves 13/02/2024 as text."""
+    known = np.flatnonzero(days != _NONE)
+    is_iso = np.array([texts[at][4:5] == "-" for at in known.tolist()], dtype=bool)
+    dates = days[known].astype("datetime64[D]")
+    months = dates.astype("datetime64[M]")
+    day, month = (dates - months).astype(int), months.astype(int) % 12
+    if is_iso.all() or (is_iso != (day < 12)).any():
+        return
+    swapped = np.where(is_iso, (months + (day - month)).astype("datetime64[D]") + month, dates)
+
+    def is_sorted(values: Times) -> bool:
+        return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
+
+    if len(known) > 5 and is_sorted(swapped) and not is_sorted(dates):
+        at = int(known[np.argmax(swapped != dates)])
+        raise InputError(
+            f"{place(at)}: {texts[at]} and others seem to have day and month swapped, as when a spreadsheet "
+            "opens another country's CSV. Use that CSV itself."
+        )
 
 
 def _as_periods(texts: pa.Array, title: str) -> pa.Array:

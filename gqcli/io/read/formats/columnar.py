@@ -2,6 +2,8 @@
 
 import io
 import json
+import re
+import warnings
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -13,9 +15,11 @@ from gqcli import limits
 from gqcli.errors import InputError
 from gqcli.io.read.formats.unpack import check_unpacked, damaged
 from gqcli.io.read.tables.table import Batch, Table, check_width, sample_rows
-from gqcli.io.read.tables.typed import as_text, column_of
+from gqcli.io.read.tables.typed import as_text, column_of, is_mixed
 
 _BATCH_CELLS = 1_000_000
+_OLD_FREQUENCIES = {"A": "Y", "H": "h", "T": "min", "S": "s"}
+"""As pandas wrote them before version 2.2."""
 
 
 def parquet_table(name: str, stream: IO[bytes]) -> Table:
@@ -25,7 +29,7 @@ def parquet_table(name: str, stream: IO[bytes]) -> Table:
         try:
             for batch in file.iter_batches(rows, columns=columns, use_threads=False):
                 batch.validate(full=True)
-                arrays = map(_with_periods_as_times, batch.columns, batch.schema)
+                arrays = map(_plain, map(_with_periods_as_times, batch.columns, batch.schema))
                 yield pa.RecordBatch.from_arrays(list(arrays), batch.schema.names)
         except (pa.ArrowException, OSError, ValueError, KeyError, TypeError, OverflowError) as error:
             raise damaged(name, error) from None
@@ -87,7 +91,7 @@ def frame_table(frame: Any) -> Table:
             array = column_of(
                 [None if blank else cell for cell, blank in zip(values, values.isna(), strict=True)]
             )
-        return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+        return _plain(array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array)
 
     def batches(wanted: list[int]) -> Iterator[Batch]:
         arrays = {column: arrow(columns[column][1]) for column in wanted}
@@ -99,6 +103,11 @@ def frame_table(frame: Any) -> Table:
     head = np.arange(min(len(frame), sample_rows(len(columns))))
     sample = _sample([arrow(values.take(head)) for _, values in columns])
     return Table("the frame", [title for title, _ in columns], sample, batches)
+
+
+def _plain(cells: pa.Array) -> pa.Array:
+    """Few of Arrow's functions take its views of text, which Polars writes."""
+    return as_text(cells) if cells.type in (pa.string_view(), pa.binary_view()) else cells
 
 
 def _with_periods_as_times(cells: pa.Array, field: pa.Field) -> pa.Array:
@@ -113,11 +122,16 @@ def _with_periods_as_times(cells: pa.Array, field: pa.Field) -> pa.Array:
     import pandas as pd
 
     counts = pc.fill_null(cells, pd.NaT.value).to_numpy()
-    return pa.array(pd.PeriodIndex.from_ordinals(counts, freq=frequency).start_time)
+    for old, new in _OLD_FREQUENCIES.items():
+        frequency = re.sub(rf"^([0-9]*){old}\b", rf"\g<1>{new}", frequency)
+    with warnings.catch_warnings(action="ignore"):  # Periods of business days are deprecated.
+        return pa.array(pd.PeriodIndex.from_ordinals(counts, freq=frequency).start_time)
 
 
 def _sample(columns: list[pa.Array]) -> list[list[str]]:
     def short(cells: pa.Array) -> list[str]:
+        if pa.types.is_nested(cells.type) and not is_mixed(cells):
+            return [f"<{cells.type}>"] * len(cells)
         if pa.types.is_dictionary(cells.type):
             cells = pc.utf8_slice_codeunits(as_text(cells.dictionary), 0, 100).take(cells.indices)
         return list(as_text(cells).to_pylist())

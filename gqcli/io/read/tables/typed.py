@@ -23,6 +23,7 @@ from gqcli.data.duration import DAY, MINUTE
 from gqcli.errors import InputError
 
 _MIXED = pa.struct({"number": pa.float64(), "text": pa.string()})
+_PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,13 @@ def spelling(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
+def is_mixed(cells: pa.Array) -> bool:
+    return bool(cells.type == _MIXED)
+
+
 def numbers_and_texts(cells: pa.Array) -> tuple[Floats | None, pa.Array | None]:
     """The numbers, with NaN for other cells; and those others as text. None where there are none."""
-    if cells.type == _MIXED:
+    if is_mixed(cells):
         numbers = cells.field("number")
         return _floats(numbers), pc.if_else(numbers.is_valid(), "", pc.fill_null(cells.field("text"), ""))
     kind = cells.type.value_type if pa.types.is_dictionary(cells.type) else cells.type
@@ -85,7 +90,7 @@ def numbers_and_texts(cells: pa.Array) -> tuple[Floats | None, pa.Array | None]:
 
 def with_texts(cells: pa.Array, texts: pa.Array) -> pa.Array:
     """The column with `texts` in place of those that `numbers_and_texts` gave. Its numbers stay."""
-    return _mixed(cells.field("number"), texts) if cells.type == _MIXED else texts
+    return _mixed(cells.field("number"), texts) if is_mixed(cells) else texts
 
 
 def end_to_end(columns: Sequence[pa.Array]) -> pa.Array:
@@ -112,13 +117,20 @@ def as_text(cells: pa.Array) -> pa.Array:
     kind = cells.type
     if pa.types.is_dictionary(kind):
         return pc.fill_null(as_text(cells.dictionary).take(cells.indices), "")
-    if kind == _MIXED:
+    if is_mixed(cells):
         return pc.coalesce(cells.field("text"), as_text(cells.field("number")))
     try:
         texts = _spelled(cells)
     except pa.ArrowException:
-        texts = pa.array(map(spelling, cells.to_pylist()), pa.string())
+        texts = _one_by_one(cells)
     return pc.fill_null(texts, "")
+
+
+def _one_by_one(cells: pa.Array) -> pa.Array:
+    try:
+        return pa.array(map(spelling, cells.to_pylist()), pa.string())
+    except (pa.ArrowException, OverflowError, ValueError, KeyError):
+        raise InputError(f"cells of the type {cells.type} cannot be read. Save them as text.") from None
 
 
 def _spelled(cells: pa.Array) -> pa.Array:
@@ -126,11 +138,11 @@ def _spelled(cells: pa.Array) -> pa.Array:
     if isinstance(kind, pa.BaseExtensionType):
         return as_text(cells.storage)
     if kind == pa.binary(16):
-        return pa.array(map(spelling, cells.to_pylist()), pa.string())
+        return _one_by_one(cells)
     if pa.types.is_timestamp(kind):
         return _stamps(cells)
     if pa.types.is_duration(kind):
-        cells = pc.divide(cells.cast(pa.duration("us"), safe=False).cast(pa.int64()), 1e6)
+        cells = pc.divide(cells.view(pa.int64()).cast(pa.float64(), safe=False), _PER_SECOND[kind.unit])
     if pa.types.is_decimal(kind):
         return pc.replace_substring_regex(cells.cast(pa.string()), r"\.0+$", "")
     if not pa.types.is_floating(cells.type):
