@@ -13,9 +13,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import product
-from pathlib import PurePosixPath
 from typing import IO
-from xml.etree import ElementTree
 
 from gqcli import limits
 
@@ -82,15 +80,14 @@ def inspected(name: str, archive: zipfile.ZipFile) -> tuple[dict[str, Unseen], I
 
 
 def _sheet_paths(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
-    """Calamine finds a part in any case of letters."""
+    """Calamine finds a part in any case of letters, and forgives XML that a parser would not."""
     paths = {path.lower().replace("\\", "/"): path for path in archive.namelist()}
-    links = ElementTree.fromstring(archive.read(paths["xl/_rels/workbook.xml.rels"]))
-    targets = {link.get("Id"): link.get("Target", "").lower() for link in links}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        target = next(targets[link] for key, link in sheet.items() if key.endswith("}id"))
-        path = str(PurePosixPath("xl", target.removeprefix("/").removeprefix("xl/")))
-        if path in paths:
-            yield sheet.get("name", ""), paths[path]
+    links = re.findall(rb"<(?:\w+:)?Relationship(\s[^<]*)", archive.read(paths["xl/_rels/workbook.xml.rels"]))
+    targets = {_attribute(link, b"Id"): _text(link, b"Target").lower() for link in links}
+    for sheet in re.findall(rb"<(?:\w+:)?sheet(\s[^<]*)", archive.read("xl/workbook.xml")):
+        target = targets.get(_attribute(sheet, rb"(?:\w+:)?id"), "")
+        if path := paths.get("xl/" + target.removeprefix("/").removeprefix("xl/")):
+            yield _text(sheet, b"name"), path
 
 
 def _find_lost(xml: bytes, is_uncalculated: bool, unseen: Unseen) -> None:
@@ -164,8 +161,7 @@ def _check_area(name: str, area: int) -> None:
 def _inspect_ods(name: str, xml: bytes, sheets: dict[str, Unseen]) -> bytes | None:
     first, *tables = re.split(rb"(?=<table:table[\s>])", xml)
     for at, table in enumerate(tables):
-        title = _attribute(table[: table.find(b">")], b"table:name").decode(errors="replace")
-        unseen = sheets[html.unescape(title)] = Unseen()
+        unseen = sheets[_text(table[: table.find(b"<", 1)], b"table:name")] = Unseen()
         if _inspect_table(name, table, unseen):
             tables[at] = _cut_table(table, unseen)
     return b"".join([first, *tables]) if any(unseen.rows for unseen in sheets.values()) else None
@@ -225,8 +221,12 @@ def _runs(xml: bytes) -> Iterator[tuple[re.Match[bytes], range, range]]:
 
 
 def _attribute(attributes: bytes, key: bytes) -> bytes:
-    found = re.search(rb"""\s%s=(["'])(.{0,999}?)\1""" % key, attributes)
+    found = re.search(rb"""\s%s\s*=\s*(["'])(.{0,999}?)\1""" % key, attributes)
     return found[2] if found else b""
+
+
+def _text(attributes: bytes, key: bytes) -> str:
+    return html.unescape(_attribute(attributes, key).decode(errors="replace"))
 
 
 @lru_cache(maxsize=4096)
