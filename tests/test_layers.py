@@ -15,7 +15,7 @@ MAY_IMPORT = {
     "forecasting": {"forecasting", "data", "core"},
     "io": {"io", "data", "core"},
     "options": {"options", "data"},
-    "jobs": {"jobs", "options", "io", "forecasting", "data", "core"},
+    "jobs": {"jobs", "options", "io", "forecasting", "data", "core", "__version__"},
     "cli": {"cli", "jobs", "options", "io", "forecasting", "data", "core", "__version__"},
 }
 NOT_IN = {

@@ -3,11 +3,9 @@
 import hashlib
 from pathlib import Path
 
-import gqcli
-
 
 def _digest() -> str:
-    files = sorted(Path(gqcli.__file__).parent.rglob("*.py"), key=Path.as_posix)
+    files = sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix)
     return hashlib.sha256(b"".join(file.read_bytes().replace(b"\r", b"") for file in files)).hexdigest()
 
 
