@@ -85,3 +85,8 @@ def order_statistics(values: Floats, usable: Mask, size: int) -> Floats:
     """`size` evenly spaced order statistics of each series' usable values; zeros if it has none."""
     ordered, count = np.sort(np.where(usable, values, np.inf), axis=1), usable.sum(axis=1, keepdims=True)
     return np.where(count > 0, pick(ordered, (evenly(size) * count).astype(int)), 0)
+
+
+def beyond(estimate: Floats, error: Floats) -> Floats:
+    """An estimate shrunk to zero within its error, and hardly at all far outside it."""
+    return estimate * np.maximum(1 - divide(error**2, estimate**2, 1.0), 0)

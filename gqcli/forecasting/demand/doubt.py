@@ -12,7 +12,7 @@ import numpy as np
 from gqcli.arrays import Floats
 from gqcli.forecasting.demand.rate import Trials
 from gqcli.forecasting.demand.sizes import Sizes
-from gqcli.forecasting.rowwise import divide
+from gqcli.forecasting.rowwise import beyond, divide
 
 USUAL = 0.02
 """A relative variance of the rate that is typical of real demand. It only weighs the evidence."""
@@ -20,9 +20,11 @@ FLOOR = 0.2
 """No forecast counts as less than this share of the overall rate, in weighing its errors."""
 WILDEST = 12.0
 """In standard errors, the most that one product counts for."""
+SURE = 2.0
+LONE = 0.0
 APART = 1.0
 """The deviation of a series' variance about the expected one, as a share of that."""
-LONE_APART = 0.08
+LONE_APART = 0.01
 """And beside that, where no pool says what to expect."""
 
 
@@ -58,4 +60,6 @@ def own_scale(errors: Errors, expected: Floats, apart: Floats) -> Floats:
     """What to add to a, from each series' own errors. `expected` has (series x 2) values of a and b."""
     precision = errors.gram[:, 0, 0]
     excess = errors.moments[:, 0] - np.vecdot(errors.gram[:, 0], expected)
-    return excess * apart**2 / (1 + precision * apart**2)
+    near = divide(precision * apart**2, 1 + precision * apart**2)
+    excess = divide(excess, precision)
+    return near * excess + (1 - near) * beyond(excess, SURE * np.sqrt(divide(1.0, precision)))

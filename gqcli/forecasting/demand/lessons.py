@@ -6,6 +6,7 @@ import numpy as np
 
 from gqcli.arrays import Floats, Ints, Mask
 from gqcli.forecasting.demand.rate import PRIOR
+from gqcli.forecasting.demand.reversion import DEVIATIONS
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Lessons:
     """For each scale of each season, the variance of the items' own patterns about the pool's."""
     memories: Floats
     """The log prior weight of each way to forecast the rate."""
+    reversion: Floats
+    """The coefficients that correct a rate."""
     spread: Floats
     """The two terms of the error of a rate, and then the scatter of sizes."""
 
@@ -39,5 +42,6 @@ class Lessons:
             effects=np.zeros((1, covariates)),
             signals=np.zeros((1, scales)),
             memories=PRIOR[None],
+            reversion=np.zeros((1, len(DEVIATIONS))),
             spread=np.array([[0.0, 0.0, 1.0]]),
         )

@@ -1,6 +1,6 @@
 """Demand = rate x calendar x effects x a passing surge, in the sizes that the series has shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from gqcli.forecasting.demand.lessons import Lessons
 from gqcli.forecasting.demand.oddities import Oddities, set_aside
 from gqcli.forecasting.demand.rate import Rate, fit_rate
 from gqcli.forecasting.demand.record import Record
+from gqcli.forecasting.demand.reversion import reverted
 from gqcli.forecasting.demand.sizes import RATIOS, Sizes, fit_sizes
 from gqcli.forecasting.demand.surge import fit_surge
 from gqcli.forecasting.history.usage import RECENT
@@ -115,8 +116,16 @@ def fit_demand(record: Record, lessons: Lessons) -> Fit:
     near = _mean_of_others(amount[late], exposure[late], NEAR * record.round) * factor[late]
     usable = (weight[late] == 1) & (factor[late] > QUIET) & (near > 0)
     sizes = fit_sizes(wanted[late], near, usable, record.counted, lessons.spread[:, 2])
+    raw = rate.trials
+    rate = replace(
+        rate,
+        future=reverted(
+            rate.future, rate.overall[:, None], exposure.sum(axis=1, keepdims=True), sizes, lessons.reversion
+        ),
+        trials=replace(raw, forecast=reverted(raw.forecast, raw.overall, raw.seen, sizes, lessons.reversion)),
+    )
     variance, typical = sizes.ratios.var(axis=1), np.maximum(average(near, usable), 1e-100)
-    now = np.maximum(rate.future[:, 0], FLOOR * rate.trials.overall[:, -1]) + 1e-50
+    now = np.maximum(rate.future[:, 0], FLOOR * rate.overall) + 1e-50
     noise, noise_now = sizes.noise(np.column_stack([typical, now])).T
     lasting, lift = fit_surge(divide(wanted[late], past[late]), usable & (past[late] > 0), noise)
     kept = np.sqrt(divide(np.maximum(variance - lasting, 0), variance * (1 + lasting), 1.0))
@@ -125,7 +134,9 @@ def fit_demand(record: Record, lessons: Lessons) -> Fit:
     errors = errors_of(rate.trials, sizes, rate.evidence)
     least = noise_now / rate.evidence
     terms = np.where(
-        lessons.pooled[:, None], lessons.spread[:, :2], np.outer(record.round / rate.evidence, [0, 1])
+        lessons.pooled[:, None],
+        lessons.spread[:, :2],
+        np.outer(record.round / rate.evidence, [0, 1]) + [doubt_.LONE, 0],
     )
     usual = np.maximum(terms[:, 0] + terms[:, 1] * noise_now / record.round, 0)
     unsure = usual + own_scale(

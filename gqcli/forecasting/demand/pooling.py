@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gqcli.arrays import Floats, Ints
-from gqcli.forecasting.demand import effects
+from gqcli.forecasting.demand import effects, reversion
 from gqcli.forecasting.demand.factors import BASE_ROUNDS, holiday_factors, pool_calendar
 from gqcli.forecasting.demand.lessons import Lessons
 from gqcli.forecasting.demand.model import fit_demand
@@ -22,7 +22,7 @@ MEMORY_CASES = 30.0
 """The forecasts that the pool's choice of memory is worth to an item."""
 FEW_ITEMS = 5.0
 """A pool of this many items is trusted half."""
-PASSES = 2
+PASSES = 3
 ITEM_SPREAD = 0.03
 
 
@@ -144,8 +144,8 @@ def _columns(record: Record, lessons: Lessons, width: int) -> Ints:
 
 def _habits(records: Sequence[Record], lessons: Lessons) -> Lessons:
     """Fit every item with the pool's factors, and take the mean of what they show."""
-    for _ in range(PASSES):
-        shown, losses, cases, gram, moments, scatter, sales = map(
+    for turn in range(PASSES):
+        shown, losses, cases, gram, moments, scatter, sales, rgram, rmoments = map(
             np.concatenate, zip(*_shown(records, lessons), strict=True)
         )
         items = int(np.count_nonzero(cases))
@@ -162,6 +162,11 @@ def _habits(records: Sequence[Record], lessons: Lessons) -> Lessons:
             lessons,
             signals=trust * average(np.where(seen, shown, 0).T.clip(-1, 1), seen.T).clip(0)[None],
             memories=PRIOR - trust * MEMORY_CASES / 2 * np.log(average(losses.T, cases, 1.0))[None],
+            reversion=np.linalg.solve(rgram.sum(0) + np.diag(reversion.DEVIATIONS**-2.0), rmoments.sum(0))[
+                None
+            ]
+            if turn == 1
+            else lessons.reversion,
             spread=np.array([[*error, 1 + trust * (average(np.minimum(scatter, 4), sizes, 1.0) - 1)]]),
         )
     return lessons
@@ -179,4 +184,5 @@ def _shown(records: Sequence[Record], lessons: Lessons) -> Iterator[tuple[Floats
             fit.errors.moments,
             sizes.scatter,
             sizes.sales,
+            *vars(reversion.reversion_errors(rate.trials, sizes)).values(),
         )

@@ -30,6 +30,8 @@ class Rate:
     """(series x history), smoothed."""
     future: Floats
     """(series x horizon)."""
+    overall: Floats
+    """The mean of the longest memory."""
     evidence: Floats
     """How many steps' worth of demand the latest rate rests on."""
     cases: Floats
@@ -76,7 +78,8 @@ def fit_rate(amount: Floats, exposure: Floats, steps: int, prior: Floats, drift:
     return Rate(
         np.repeat(((flat + sloped).mT @ mean)[:, 0], steps, axis=1)[:, -width:],
         sum((flat * mean[..., -1:] + sloped * lines).swapaxes(0, 1), np.zeros(1)),
-        1 / ((flat + LINE_NOISE * sloped)[..., 0] / np.maximum(evidence, 1)).sum(axis=1),
+        mean[:, -1, -1],
+        _blended(flat[..., 0] + np.sqrt(LINE_NOISE) * sloped[..., 0], np.maximum(evidence, 1)),
         cases,
         losses,
         trials,
@@ -85,6 +88,13 @@ def fit_rate(amount: Floats, exposure: Floats, steps: int, prior: Floats, drift:
 
 _PAIRED = np.eye(len(MEMORIES))[PAIRS].mean(axis=1)
 _JUMPY = np.r_[MEMORIES**-2, LINE_NOISE * MEMORIES**-2, MEMORIES[PAIRS[:, 0]] ** -2 / 4]
+
+
+def _blended(weights: Floats, evidence: Floats) -> Floats:
+    """The steps that a blend rests on. Discounted means of n and m steps have the covariance 2 / (n + m)."""
+    return (
+        1 / (weights[:, None] @ (2 / (evidence[:, None] + evidence[..., None])) @ weights[..., None])[:, 0, 0]
+    )
 
 
 def _judge(

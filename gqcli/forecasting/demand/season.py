@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from gqcli.arrays import Floats, Ints, Mask
-from gqcli.forecasting.rowwise import around, divide, pick
+from gqcli.forecasting.rowwise import around, beyond, divide, pick
 
 FINE, BROAD = 52, 12
 """A long cycle is looked at in this many stretches, in this many, and step by step."""
@@ -22,7 +22,7 @@ LEAST_CYCLES = 1.5
 """The history that it takes for a series to have a season of its own."""
 STANDS_OUT = 2.0
 """A phase is trusted on its own evidence when its squared t passes this times the log of the phases."""
-DOUBT = 1.5
+DOUBT, POOL_DOUBT = 1.5, 2.5
 """The standard errors that are taken off the variance of a pattern that no pool vouches for."""
 SHUT, LONGEST_WEEK = 9.0, 31
 """A phase of a short cycle is shut when its run of zeros had a chance under exp(-SHUT)."""
@@ -100,25 +100,28 @@ def trusted(
     lift = amount.sum(axis=1) * inverse - (inverse > 0)
     misses = amount - (1 + lift)[:, None] * expected
     misses = (misses * misses).sum(axis=1)
-    repeated = (inverse > 0) * (1 - (expected * expected).sum(axis=1) * inverse**2)
+    concentration = (expected * expected).sum(axis=1) * inverse**2
+    repeated = (inverse > 0) * (1 - concentration)
     twice = repeated > 0.1
     mass = total * repeated * twice
-    scatter = divide(misses * inverse**2, repeated * twice)
-    least = divide(np.vecdot(misses, twice), mass.sum(axis=1))[:, None] * inverse
-    noise = np.maximum(scatter, least) + 1e-12
-
     whole = mass.sum(axis=1)
-    phases = divide(whole**2, np.vecdot(mass, mass)) / overlap
-    shown = divide(np.vecdot(lift**2 - scatter, mass), whole)
-    error = divide(np.vecdot(least, mass), whole) * np.sqrt(divide(2.0, phases))
-    own = divide(shown**2, shown**2 + (DOUBT * error) ** 2)
-    signal = np.where(pooled, signal + own * (shown - signal), shown - DOUBT * error).clip(0)
-    standing = lift**2 - STANDS_OUT * np.log(2 * lift.shape[1]) * noise
+    # A phase's own scatter rests on few cycles, so it is no less than that of all phases.
+    scatter = divide(misses * inverse**2, repeated * twice)
+    least = divide(np.vecdot(misses, twice), whole)[:, None] * inverse
+    noise = np.maximum(np.where(twice, scatter, lift**2), least) + 1e-12
+
+    # The products of two cycles' departures share the pattern and nothing else.
+    departures = amount - expected
+    squares = departures * departures
+    square = squares.sum(axis=1)
+    shown = divide(np.vecdot((departures.sum(axis=1) ** 2 - square) * inverse, twice), whole)
+    spread = np.vecdot((square**2 - (squares * squares).sum(axis=1)).clip(0) * inverse**2, twice)
+    error = divide(np.sqrt(2 * overlap * spread), whole)
+    signal = (signal + beyond(shown - signal, np.where(pooled, POOL_DOUBT, DOUBT) * error)).clip(0)
+    standing = lift**2 - STANDS_OUT * np.log(2 * lift.shape[1]) * np.maximum(noise, least * (1 + lift))
     variance = np.maximum(share * signal[:, None], standing * twice)
     trust = variance / (variance + noise)
-    return 1 + lift * np.where(
-        twice, trust, np.maximum(share * unseen, trust * twice.any(axis=1, keepdims=True))
-    ), shown
+    return 1 + lift * np.where(twice, trust, np.maximum(share * unseen, trust)), shown
 
 
 def shut_steps(sold: Mask, known: Mask, period: int, horizon: int) -> Mask:

@@ -13,8 +13,8 @@ PARTS = 1000
 """The unit of a measured series is its largest amount over this."""
 RECENT = 384
 """The steps that show what sizes demand comes in."""
-WAITS = 4
-"""Zeros before the first sale count only if they are under this many usual waits. Else the item was new."""
+NEW = 0.003
+"""An item is new if its sales after the first had less than this chance of all falling so late."""
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,9 @@ def sales_usage(sales: Floats, ran_out: Mask) -> Usage:
 def _on_sale(sold: Mask, known: Mask) -> Mask:
     """The steps since an item came on sale. A table often has zeros from long before that."""
     begun = np.arange(sold.shape[1]) >= sold.argmax(axis=1)[:, None]
-    wait = divide((known & begun).sum(axis=1), sold.sum(axis=1), np.inf)
-    return begun | ((known & ~begun).sum(axis=1) < WAITS * wait)[:, None]
+    since, before = (known & begun).sum(axis=1), (known & ~begun).sum(axis=1)
+    chance = divide(since, since + before, 1.0) ** np.maximum(sold.sum(axis=1) - 1, 0)
+    return begun | (chance > NEW)[:, None]
 
 
 def in_units(amounts: Floats, unit: Floats, counted: Mask) -> Floats:

@@ -7,7 +7,7 @@ from gqcli.forecasting.ordering.need import Need
 
 TAIL_REVIEWS = 3
 """With lost sales, a unit that is left over is charged for being held this many more reviews."""
-TAIL_WEIGHT = 0.7
+TAIL_WEIGHT = 0.5
 GRAINS = 4096
 """A measured amount is found to one part in this many."""
 
