@@ -28,8 +28,9 @@ NOT_IN = {
     "cli": set(),
 }
 ROOMS = [
-    {"rowwise"},
+    {"rowwise", "smoothing"},
     {"history", "outlook"},
+    {"replay"},
     {"local", "demand", "process", "backtest"},
     {"stores", "ordering"},
     {"default"},

@@ -80,6 +80,11 @@ class Panel:
         amounts = [self.level, self.start[:, None], *([] if self.demand is None else [self.demand])]
         return ~np.any([(np.abs(values - np.rint(values)) > 0).any(axis=1) for values in amounts], axis=0)
 
+    @property
+    def week(self) -> int:
+        """The steps in a round of working days, or of a day's hours; 1 if the step has no such round."""
+        return next((round(period) for period in self.clock.periods if period in (5, 6, 7, 24)), 1)
+
     def periods(self, seasons: tuple[float, ...] | None) -> tuple[float, ...]:
         """The seasonal periods to try: those asked for, or with None the calendar's."""
         return self.clock.periods if seasons is None else seasons

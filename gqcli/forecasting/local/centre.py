@@ -4,9 +4,9 @@ import numpy as np
 
 from gqcli.arrays import Floats, Singles
 from gqcli.forecasting.local.memory import MOMENTUM, Memory
-from gqcli.forecasting.local.smoothing import TINY, combine, normal_equations, ridge
 from gqcli.forecasting.local.trials import Trials
 from gqcli.forecasting.rowwise import average
+from gqcli.forecasting.smoothing import TINY, combine, normal_equations, ridge
 
 FIRST_DOUBT, DOUBT, LOCAL_DOUBT = 15.0, 300.0, 20.0
 """The independent origins that a prior is worth: at one step, at longer horizons, and in the refit."""

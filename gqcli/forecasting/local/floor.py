@@ -10,9 +10,9 @@ import numpy as np
 
 from gqcli.arrays import Floats, Mask, Singles
 from gqcli.forecasting.local.moves import Moves
-from gqcli.forecasting.local.smoothing import smooth
 from gqcli.forecasting.local.trials import Trials
 from gqcli.forecasting.rowwise import average
+from gqcli.forecasting.smoothing import smooth
 
 JUDGED_AT = {1: 3, 10: 0}
 """The horizons of the past forecasts that are checked, each with the power of its chance that weighs one:

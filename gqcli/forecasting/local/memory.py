@@ -8,8 +8,8 @@ import numpy as np
 from gqcli.arrays import Floats, Singles
 from gqcli.forecasting.local.moves import Moves
 from gqcli.forecasting.local.season import pattern
-from gqcli.forecasting.local.smoothing import TINY, smooth
 from gqcli.forecasting.rowwise import average
+from gqcli.forecasting.smoothing import TINY, smooth
 
 SCALES = (1, 3, 9, 27, 81)
 """Of the exponential averages of past changes, in steps."""

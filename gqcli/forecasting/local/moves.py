@@ -10,8 +10,8 @@ from gqcli.data.panel import Panel
 from gqcli.forecasting.history.gaps import bridge
 from gqcli.forecasting.history.jumps import shrink_jumps
 from gqcli.forecasting.history.misreadings import mend_misreadings
-from gqcli.forecasting.local.smoothing import smooth
 from gqcli.forecasting.rowwise import average, divide
+from gqcli.forecasting.smoothing import smooth
 
 SURE_DRIFT = 20.0
 """The squared t statistic at which half of the mean change is taken as a steady drift."""

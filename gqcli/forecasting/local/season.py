@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from gqcli.arrays import Ints, Singles
-from gqcli.forecasting.local.smoothing import TINY
+from gqcli.forecasting.smoothing import TINY
 
 LEAST_CYCLES = 1.9
 MEMORY = 30.0

@@ -4,10 +4,10 @@ import numpy as np
 
 from gqcli.arrays import Floats, Singles
 from gqcli.forecasting.local.scores import CHANCES, MIDDLE, STUDENT
-from gqcli.forecasting.local.smoothing import TINY, combine
 from gqcli.forecasting.local.trials import Trials
 from gqcli.forecasting.local.volatility import Volatility
 from gqcli.forecasting.rowwise import average
+from gqcli.forecasting.smoothing import TINY, combine
 
 FIRST_MIX = (0.3, 0.3, 0.15, 0.1, 0.15, 0.2)
 """The shares, before any evidence, of: fast and slow errors, level, trend, season and a constant."""

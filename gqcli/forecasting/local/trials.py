@@ -7,8 +7,8 @@ import numpy as np
 from gqcli.arrays import Singles
 from gqcli.forecasting.local.memory import Memory
 from gqcli.forecasting.local.moves import Moves
-from gqcli.forecasting.local.smoothing import effective_count
 from gqcli.forecasting.local.volatility import Volatility
+from gqcli.forecasting.smoothing import effective_count
 
 WIDEST = 4
 """A wider stride would step over rare jumps."""

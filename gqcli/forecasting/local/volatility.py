@@ -9,8 +9,8 @@ from gqcli.arrays import Singles
 from gqcli.forecasting.local.memory import Memory
 from gqcli.forecasting.local.moves import Moves
 from gqcli.forecasting.local.season import pattern
-from gqcli.forecasting.local.smoothing import TINY, combine, normal_equations, ridge, smooth
 from gqcli.forecasting.rowwise import average
+from gqcli.forecasting.smoothing import TINY, combine, normal_equations, ridge, smooth
 
 FAST, SLOW = 4, 30
 """The scales, in steps, of the averages of past errors."""

@@ -11,7 +11,7 @@ from gqcli.forecasting.local.fan import Fan
 from gqcli.forecasting.local.floor import FIRM, Floor
 from gqcli.forecasting.local.scores import MIDDLE, SCORES, SPACING
 from gqcli.forecasting.outlook.by_law import LawOutlook
-from gqcli.forecasting.outlook.by_paths import PathOutlook
+from gqcli.forecasting.replay.draws import PATHS
 from gqcli.forecasting.rowwise import divide, evenly
 
 SIEGMUND = 0.5826
@@ -22,7 +22,8 @@ OUTER = 2.0
 """The two outermost components are this much wider, to carry the far tails."""
 REACH = 2.0
 """A level that reverts gets many tries at a wall. Its roughness grows by this times their logarithm."""
-PATHS = 512
+UNRELATED = 32
+"""The steps in a run whose draws are exactly uncorrelated."""
 SWING = 0.3
 """A seasonal drift over this share of a step needs paths, on a series that has stood at a wall."""
 
@@ -56,8 +57,8 @@ def by_law(panel: Panel, fan: Fan) -> LawOutlook:
     )
 
 
-def by_paths(panel: Panel, fan: Fan) -> PathOutlook:
-    """Paths that have the fan's quantiles at every step, and single steps as large as the series' own."""
+def sampled_moves(panel: Panel, fan: Fan) -> Floats:
+    """Net input with the fan's quantiles at every step, and single steps as large as the series' own."""
     deviation = _core_deviation(fan)
     before, after = deviation[:, :-1], deviation[:, 1:]
     change = deviation[:, :1] ** 2 * fan.busy[:, 1:]
@@ -76,9 +77,10 @@ def by_paths(panel: Panel, fan: Fan) -> PathOutlook:
     left += (len(SCORES) * np.arange(series * horizon, dtype=np.int32)).reshape(series, horizon, 1)
     slopes = np.diff(fan.quantiles, axis=2, append=0)
     net = fan.quantiles.take(left) + slopes.take(left) * place
+    np.rint(net, out=net, where=panel.whole[:, None, None])
     if (fan.floor.firmness < 1).any():
         _cushion(net, panel, fan.floor)
-    return PathOutlook.from_moves(panel.start, np.diff(net, axis=1, prepend=0), panel.capacity, panel.whole)
+    return np.diff(net, axis=1, prepend=0)
 
 
 def _cushion(net: Floats, panel: Panel, floor: Floor) -> None:
@@ -105,8 +107,21 @@ def _core_deviation(fan: Fan) -> Floats:
 
 @lru_cache(maxsize=1024)
 def _shocks(step: int) -> Singles:
-    """Evenly spread normal draws, the same for every series, in an order of each step's own."""
-    return ndtri(np.random.default_rng([1, step]).permutation(evenly(PATHS))).astype(np.float32)
+    """Normal draws, the same for every series.
+
+    They come in opposite pairs, and are uncorrelated with those of the steps nearby, so that a few paths
+    have the right mean and variance at every step.
+    """
+    half = _unrelated(step // UNRELATED)[step % UNRELATED]
+    return np.concatenate([half, -half])
+
+
+@lru_cache(maxsize=2)
+def _unrelated(run: int) -> Singles:
+    even = np.tile(ndtri(evenly(PATHS)[PATHS // 2 :]), (UNRELATED, 1))
+    rng = np.random.default_rng([1, run])
+    draws = rng.permuted(even, axis=1) * rng.choice([-1, 1], even.shape)
+    return (np.linalg.qr(draws.T)[0].T * np.sqrt(PATHS // 2)).astype(np.float32)
 
 
 def needs_paths(panel: Panel, fan: Fan) -> Mask:

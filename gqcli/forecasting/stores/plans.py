@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp, ndtri
+from scipy.special import expit, logsumexp, ndtri
 
 from gqcli.arrays import Floats, Ints, Mask
 from gqcli.forecasting.rowwise import average, divide, evenly, lattice, pick, shares, spread_over
@@ -18,6 +18,9 @@ CASES = 32
 
 TEMPER = 0.8
 """Every rule is a simplification, so its log-likelihood is not taken at face value."""
+PROOF, PROOF_WIDTH = 10.0, 3.0
+"""The rules' log-likelihood over no rule's at which one is half proven, and the width of that turn. Stores
+run by people seldom pass it, and those run by a formula seldom miss it."""
 
 _BLUR = ndtri(evenly(CASES))[lattice(CASES)]
 
@@ -28,6 +31,8 @@ class Plans:
 
     irregular: Mask
     """The plans that follow no rule. Their other entries mean nothing."""
+    proven: Floats
+    """One for each series, from 0 to 1: how plainly it follows a rule."""
     rules: Rules
     leads: Ints
     """CASES lead times, in order."""
@@ -52,7 +57,7 @@ def make_plans(deliveries: Deliveries, irregular_score: Floats) -> Plans:
     calendar, before = find_calendar(deliveries), deliveries.level_before[:, None]
     at_arrival, arrival_gain = size_on_stock(deliveries, before)
     irregular_score = irregular_score + arrival_gain[:, 0] + _odds_of_no_rule(deliveries, arrival_gain[:, 0])
-    rules, irregular = _share_out(deliveries, calendar, irregular_score)
+    rules, irregular, margin = _share_out(deliveries, calendar, irregular_score)
 
     placed, position = replay(deliveries, calendar, rules)
     placed, position = placed[..., :-1], position[..., :-1]
@@ -67,6 +72,7 @@ def make_plans(deliveries: Deliveries, irregular_score: Floats) -> Plans:
     times, open_stock = _open_orders(deliveries, calendar, rules, sizes.mean(axis=2), less_ordered)
     return Plans(
         irregular=irregular,
+        proven=expit((margin - PROOF) / PROOF_WIDTH),
         rules=rules,
         leads=_leads(deliveries, lead_times(deliveries, placed)[0]),
         sizes=sizes,
@@ -88,14 +94,20 @@ def _odds_of_no_rule(deliveries: Deliveries, gain: Floats) -> Floats:
     return 2 + 0.8 * np.minimum(cases, 6) * (log_scatter - np.log(0.4)) - np.log(deliveries.cycle / 6)
 
 
-def _share_out(deliveries: Deliveries, calendar: Calendar, irregular_score: Floats) -> tuple[Rules, Mask]:
-    """The rule of each plan, and which plans have none. A rule takes two timed deliveries to learn."""
+def _share_out(
+    deliveries: Deliveries, calendar: Calendar, irregular_score: Floats
+) -> tuple[Rules, Mask, Floats]:
+    """The rule of each plan, which plans have none, and the log-odds of a rule.
+
+    A rule takes two timed deliveries to learn.
+    """
     candidates, scores = score_rules(deliveries, calendar)
-    split = shares(TEMPER * np.column_stack([logsumexp(scores, axis=1), irregular_score]))
-    split[np.count_nonzero(deliveries.timed, axis=1) < 2] = 0, 1
-    chosen = spread_over(np.column_stack([shares(TEMPER * scores) * split[:, :1], split[:, 1]]), PLANS)
+    margin = logsumexp(scores, axis=1) - irregular_score
+    margin[np.count_nonzero(deliveries.timed, axis=1) < 2] = -np.inf
+    ruled = expit(TEMPER * margin)
+    chosen = spread_over(np.column_stack([shares(TEMPER * scores) * ruled[:, None], 1 - ruled]), PLANS)
     irregular = chosen == scores.shape[1]
-    return candidates.take(np.where(irregular, scores.argmax(axis=1)[:, None], chosen)), irregular
+    return candidates.take(np.where(irregular, scores.argmax(axis=1)[:, None], chosen)), irregular, margin
 
 
 def _leads(deliveries: Deliveries, past: Ints) -> Ints:

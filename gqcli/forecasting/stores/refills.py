@@ -12,8 +12,10 @@ from gqcli.forecasting.demand.model import Demand
 from gqcli.forecasting.history.blocks import by_width
 from gqcli.forecasting.history.ledger import LONGEST, Ledger
 from gqcli.forecasting.history.usage import in_units
-from gqcli.forecasting.outlook.by_paths import PathOutlook, path_blocks
+from gqcli.forecasting.outlook.by_paths import path_blocks
 from gqcli.forecasting.outlook.protocol import Parts
+from gqcli.forecasting.replay.blend import Blend
+from gqcli.forecasting.replay.draws import PATHS
 from gqcli.forecasting.rowwise import some
 from gqcli.forecasting.stores.deliveries import find_deliveries
 from gqcli.forecasting.stores.draws import order_draws
@@ -21,28 +23,29 @@ from gqcli.forecasting.stores.irregular import Irregular, fit_irregular
 from gqcli.forecasting.stores.plans import PLANS, Plans, make_plans
 from gqcli.forecasting.stores.sawtooth import planned_moves
 
-PATHS = 256
 HINT = "Refills are forecast from the pattern of past deliveries. If you know the open orders, pass --supply."
 
 
 def refill_outlooks(panel: Panel, horizon: int, known: Knowledge, notes: Notes) -> Parts:
     """Paths shared out among the ways of ordering that could have made each history."""
-    week = next((round(period) for period in panel.clock.periods if period in (5, 6, 7, 24)), 1)
+    # A replay cannot follow what the user knows of the days to come.
+    told = any(fact is not None for fact in (known.closures, known.holidays, known.plan))
     for _, block in by_width(panel, LONGEST, horizon):
         notes.tip(HINT, *block.ids)
         ledger = Ledger.read(block)
         fit = foresee(block, ledger, known, horizon, notes)
         demand, expected = fit.demand, fit.past
-        deliveries = find_deliveries(ledger, expected, week)
+        deliveries = find_deliveries(ledger, expected, block.week)
         irregular = fit_irregular(ledger, expected, demand.step_ratios(fit.rate.future[:, 0]), deliveries)
         plans = make_plans(deliveries, irregular.score)
+        blend = Blend.of(block, np.maximum(plans.proven, told), is_store=True)
         for rows in path_blocks(len(block), horizon, PATHS):
             part = block.select(rows)
             moves = _moves(
                 part, some(ledger, rows), some(demand, rows), some(plans, rows), some(irregular, rows)
             )
             amounts = moves * ledger.unit[rows, None, None]
-            yield part, PathOutlook.from_moves(part.start, amounts, part.capacity, part.whole)
+            yield part, some(blend, rows).outlook(part, amounts)
 
 
 def _moves(panel: Panel, ledger: Ledger, demand: Demand, plans: Plans, irregular: Irregular) -> Singles:

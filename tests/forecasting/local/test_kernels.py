@@ -6,8 +6,8 @@ from scipy import stats
 
 from gqcli.forecasting.local.scores import CHANCES, STUDENT
 from gqcli.forecasting.local.season import pattern
-from gqcli.forecasting.local.smoothing import normal_equations, ridge, smooth
 from gqcli.forecasting.local.spread import weighted_quantiles
+from gqcli.forecasting.smoothing import normal_equations, ridge, smooth
 
 
 def noise(*shape, seed=0):
