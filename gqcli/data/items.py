@@ -34,6 +34,8 @@ class Items:
     """The Duration that each lead time counts, or that each holding cost is for. None is a step."""
     faults: Mapping[str, str] = field(default_factory=dict)
     """The first thing wrong with an item, with its file, line and column."""
+    on_order: str = ""
+    """The file's column of amounts on order, if it has one. Having no dates, they cannot be counted."""
 
     @cached_property
     def ids(self) -> tuple[str, ...]:

@@ -56,6 +56,11 @@ def order_list(
     if request.budget is not None and not priced:
         raise UsageError("--budget needs prices. Pass --unit-cost, or --items with a unit_cost column.")
     supply = load_supply(request.supply, layout, dialect, notes)
+    if sides.items.on_order and request.supply is None:
+        notes.warn(
+            f"{sides.items.on_order} was not counted, so what is on order may be ordered again. "
+            "Give the open orders and their dates with --supply, or pass --supply none."
+        )
     known = sides.knowledge(seasons(request.season), layout.backorders)
     stocks = sides.open(sources, layout, dialect, notes)
     supply.warn_unknown(dict.fromkeys([*stocks.ids, *stocks.items.ids]), notes)

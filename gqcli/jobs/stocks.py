@@ -15,6 +15,7 @@ from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.data.plan import Plan
 from gqcli.data.terms import Defaults
+from gqcli.errors import InputError
 from gqcli.forecasting.demand.knowledge import Knowledge
 from gqcli.options.demand import DemandOptions
 
@@ -80,6 +81,13 @@ class Sides:
         if self.pool not in (ALL, NONE) and self.items.pools is None:
             layout = replace(layout, pool=self.pool)
         history = open_history(sources, layout, dialect, notes)
+        is_stock_given = self.items.has("on_hand") or self.defaults.on_hand is not None
+        found = history.catalogue.collected
+        if history.mistaken and is_stock_given and not (layout.level or found.is_wide):
+            # Sales that are read as levels show little demand, and so would give an all-clear.
+            raise InputError(
+                f"{found.name}: {history.mistaken.value} If they are levels, name them with --level."
+            )
         items = self.items.matched(history.ids, notes)
         every = [*history.ids, *items.ids]
         for file in filter(None, (self.closures, self.plan)):

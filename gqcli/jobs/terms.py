@@ -72,6 +72,10 @@ class Contract:
         if half.any():
             message = f"only one of the two costs is known, so the order is for a fill rate of {FILL_RATE}."
             notes.warn(message, *block.ids[half])
+        free = sound & (terms.shortage_cost == 0) & ~np.isnan(terms.holding_cost) & np.isnan(terms.fill_rate)
+        if free.any():
+            message = "shortage_cost is 0, so nothing is worth ordering. Leave it blank if it is not known."
+            notes.warn(message, *block.ids[free])
         return some(buying, np.flatnonzero(sound)), sound
 
 

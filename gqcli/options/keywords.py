@@ -2,10 +2,12 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from datetime import timedelta
 from enum import Enum
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
+from gqcli.data.duration import duration_label
 from gqcli.errors import UsageError
 from gqcli.options.option import Group, filled, flag, options_of
 
@@ -44,6 +46,8 @@ def _as_typed(name: str, kind: Any, value: Any) -> Any:
         )
         return [str(each) for each in (value if several else [value])]
     kind = (get_args(kind) or [kind])[0]
+    if kind is str and isinstance(value, timedelta):
+        return duration_label(value // timedelta(microseconds=1))
     if issubclass(kind, Enum):
         choices = [choice.value for choice in kind]
         if value not in choices:

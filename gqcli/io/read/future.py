@@ -10,6 +10,7 @@ from gqcli.data.plan import Plan
 from gqcli.data.side_rows import rows_by_id
 from gqcli.errors import InputError, UsageError
 from gqcli.io.read.columns.keys import Lines, TimeTexts, total_rows
+from gqcli.io.read.columns.labels import CovariateColumn
 from gqcli.io.read.columns.numbers import NumberColumn
 from gqcli.io.read.columns.roles import Picker, TimeRole, find_time
 from gqcli.io.read.side_files import (
@@ -47,7 +48,10 @@ def read_future(source: Source, layout: Layout, dialect: Dialect, notes: Notes) 
         labels |= {} if series else label_cells(table, used)
         lines.begin(table)
         times.roles.append(time)
-        readers = {title: NumberColumn(table, at, dialect.decimal, notes) for title, at in covariates.items()}
+        readers = {
+            title: CovariateColumn(at, NumberColumn(table, at, dialect.decimal, notes))
+            for title, at in covariates.items()
+        }
         for batch in side_batches(table, used, len(ids)):
             numbers, own = lines.number(batch), row_ids(table, batch, series)
             own[own == ""] = None

@@ -186,6 +186,8 @@ class History:
         step = self._wanted(clock)
         if found.collected.subject != "level" or self.ledger or mistaken:
             notes.premises.add(f"The rows are those of {found.collected.name}.")
+        if found.collected.marks:
+            notes.premises.add(f"A blank is 0 in the values at {found.collected.marks}.")
         if found.column and self.survey and (on_grid or not self.ledger):
             read = self._of_lines(cleaner, file_steps(found.column.times, self.survey, step), self.survey)
             read = read if on_grid else map(_as_levels, read)

@@ -52,6 +52,7 @@ class _Roles:
     series: list[int]
     columns: dict[str, Heading]
     lead_time_unit: list[int]
+    on_order: str
 
     @property
     def used(self) -> list[int]:
@@ -93,6 +94,7 @@ def read_items(
         {column: cells[column] for column in (*NUMBERS, *TEXTS, POOL) if column in cells},
         {column: cells[f"{column} unit"] for column in _TIMED if column in cells},
         {series: why for series, why in faults.of.items() if series in rows},
+        on_order=roles[0].on_order,
     )
 
 
@@ -120,7 +122,8 @@ def _find_roles(table: Table, layout: Layout, pool: str | None, notes: Notes) ->
         + "; ".join(f"{role} is column {table.titles(at)}" for role, at in said.items() if at)
         + "."
     )
-    return _Roles(series, columns, units)
+    on_order = [table.place(column=at) for at in picker.usual(names.ON_ORDER)]
+    return _Roles(series, columns, units, next(iter(on_order), ""))
 
 
 def _read_batch(

@@ -31,14 +31,14 @@ def _verdict(ours: Any, theirs: Any) -> str:
         return f"gqcli costs {_against(ours['cost'] / theirs['cost'])} the textbook rule here."
     served = ours["fill_rate"] - theirs["fill_rate"]
     service = "as much" if abs(served) < SAME_SERVICE else "more" if served > 0 else "less"
-    stock = _against(ours["mean_stock"] / theirs["mean_stock"] if theirs["mean_stock"] > 0 else 1.0)
+    stock = _against(ours["mean_stock"] / theirs["mean_stock"] if theirs["mean_stock"] > 0 else 1.0, " stock")
     return (
         f"gqcli serves {service} demand here, and holds {stock} the textbook rule. "
         "To weigh the two, give holding_cost and shortage_cost."
     )
 
 
-def _against(ratio: float) -> str:
+def _against(ratio: float, what: str = "") -> str:
     if abs(ratio - 1) < LEVEL:
-        return "about as much as"
-    return f"{abs(ratio - 1):.0%} {'less' if ratio < 1 else 'more'} than"
+        return f"about as much{what} as"
+    return f"{abs(ratio - 1):.0%} {'less' if ratio < 1 else 'more'}{what} than"

@@ -8,13 +8,18 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gqcli.arrays import Floats
+from gqcli.io.read.columns.numbers import NumberColumn
 from gqcli.io.read.tables.cells import MISSING
 from gqcli.io.read.tables.table import Batch, plain_name, quoted
 from gqcli.io.read.tables.typed import as_text
 
-_YES = "true t yes y instock in available ja j wahr oui vrai si sí sim"
-_NO = "false f no n outofstock out oos stockout soldout unavailable nein falsch non faux não"
-_ANSWERS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
+
+def _meanings(yes: str, no: str) -> dict[str, float]:
+    return dict.fromkeys(yes.split(), 1.0) | dict.fromkeys(no.split(), 0.0)
+
+
+_YES_OR_NO = _meanings("true t yes y ja j wahr oui vrai si sí sim", "false f no n nein falsch non faux não")
+_ANSWERS = _YES_OR_NO | _meanings("instock in available", "outofstock out oos stockout soldout unavailable")
 
 
 @dataclass
@@ -58,6 +63,28 @@ class AnswerColumn:
             for row in np.flatnonzero(np.isinf(values)).tolist()
         }
         return np.where(np.isinf(values), np.nan, values), complaints
+
+
+@dataclass(frozen=True)
+class CovariateColumn:
+    """Numbers, or yes and no, as a promotion is often written."""
+
+    column: int
+    numbers: NumberColumn
+
+    def read(self, batch: Batch) -> tuple[Floats, dict[int, str]]:
+        values, complaints = self.numbers.read(batch)
+        if not complaints:
+            return values, complaints
+        encoded = _encoded(batch.cells[self.column])
+        meanings = [
+            _YES_OR_NO.get((text or "").casefold(), np.nan) for text in encoded.dictionary.to_pylist()
+        ]
+        answers = np.array(meanings)[encoded.indices.to_numpy()]
+        is_other = np.isnan(answers)
+        return np.where(is_other, values, answers), {
+            row: why for row, why in complaints.items() if is_other[row]
+        }
 
 
 def _encoded(cells: pa.Array) -> pa.DictionaryArray:

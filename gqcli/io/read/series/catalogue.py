@@ -73,6 +73,8 @@ class Catalogue:
 
     def _rows(self, first: int, stop: int) -> Rows:
         series, (codes, lines, *values) = self.collected.store.take(first, stop)
+        for at in self.collected.marks:
+            values[at] = np.nan_to_num(values[at])
         if self.column is None:
             return Rows(
                 series,

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import repeat
 
 import numpy as np
@@ -16,7 +17,7 @@ from gqcli.data.side_rows import NO_ID
 from gqcli.errors import InputError
 from gqcli.io.read.columns.fields import LABELLED, Field, fields_of, subject_of
 from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids, total_rows
-from gqcli.io.read.columns.labels import AnswerColumn, LabelColumn, Labels
+from gqcli.io.read.columns.labels import AnswerColumn, CovariateColumn, LabelColumn, Labels
 from gqcli.io.read.columns.ledger_roles import ENTRY
 from gqcli.io.read.columns.long_table import LongTable, as_ledger, long_table
 from gqcli.io.read.columns.numbers import NumberColumn
@@ -73,6 +74,20 @@ class Collected:
         """Where the first column for that option is among a row's values."""
         options = [self.subject, *(kind for kind, _ in self.fields)]
         return options.index(option) if option in options else None
+
+    @cached_property
+    def marks(self) -> list[int]:
+        """Where the covariates that are only ever 1 or blank are among a row's values. Their blanks are 0."""
+        places = [
+            at
+            for at, (option, title) in enumerate(self.fields, 1)
+            if option == "covariate" and title not in self.cumulative
+        ]
+        seen: dict[int, set[bool]] = {at: set() for at in places}
+        for _, _, *values in self.store.runs() if places else ():
+            for at in places:
+                seen[at].update(np.unique(values[at][~np.isnan(values[at])] == 1).tolist())
+        return [at for at in places if seen[at] == {True}]
 
     @property
     def has_time(self) -> bool:
@@ -161,14 +176,15 @@ class _Unasked:
 
 def _reader(
     found: Collected, table: Table, option: str, column: int, dialect: Dialect, notes: Notes
-) -> NumberColumn | LabelColumn | AnswerColumn | _Unasked:
+) -> NumberColumn | LabelColumn | AnswerColumn | CovariateColumn | _Unasked:
     if option == ENTRY:
         return _Unasked(NumberColumn(table, column, dialect.decimal, Notes()))
     if option in LABELLED:
         return LabelColumn(column, found.labels)
-    return (
-        AnswerColumn(column) if option == "in-stock" else NumberColumn(table, column, dialect.decimal, notes)
-    )
+    if option == "in-stock":
+        return AnswerColumn(column)
+    numbers = NumberColumn(table, column, dialect.decimal, notes)
+    return CovariateColumn(column, numbers) if option == "covariate" else numbers
 
 
 def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:

@@ -14,6 +14,7 @@ from gqcli.io.read.series.cleaning import Cleaner, too_many_negative
 from gqcli.io.read.series.movements import MovementTypes, Moves
 from gqcli.io.read.series.rows import Rows, in_order, merge_repeats
 from gqcli.io.read.series.survey import Survey
+from gqcli.io.read.steps.doubtful_sales import are_doubled, are_running_totals
 from gqcli.io.read.steps.file_steps import FileSteps
 from gqcli.io.read.steps.grid import check_span
 from gqcli.io.read.steps.tally import Tally, held, tallies
@@ -171,6 +172,16 @@ class LinePanels:
         demand[~begun] = np.nan
         # An item that first sold in the unfinished step has sold at least that much.
         demand[:, -2] = np.where(begun[:, -2], demand[:, -2], demand[:, -1])
+        doubts = {
+            "rows are repeated exactly over a stretch, and were added. If two exports overlap, "
+            "pass --duplicates first; if not, --duplicates sum.": are_doubled(tally, amounts)
+            & (self.cleaner.layout.duplicates is None),
+            "the sales only rise, as a running total does, but were read as each step's own. "
+            "Check --demand.": are_running_totals(demand[:, :-1]),
+        }
+        for doubt, series in doubts.items():
+            if series.any():
+                self.cleaner.notes.warn(doubt, *panel.ids[series])
         return replace(panel, demand=demand), is_good
 
     def _with_moves(self, panel: Panel, tally: Tally, moves: Moves) -> tuple[Panel, Mask]:

@@ -213,6 +213,9 @@ PERHAPS_ITEM_COLUMNS = {
     "unit_cost": _groups("(unit|net)?price(each|perunit)? preis .*unitcost.* costper.*"),
 }
 """Names that may mean something else: a price is paid or charged, and a minimum is of a stock or an order."""
+ON_ORDER = _groups(
+    "QTY?(onorder|onpo|intransit|incoming|inbound)(QTY|stock)? open(po|order|purchaseorder)s?(QTY)? bestellt"
+)
 LEAD_TIME_UNIT = _groups("(leadtime|lt)(units?|uom|period)")
 ITEM_CODE = _groups("sku (sku|item|product|part|article|material)(id|code|no|nr|number)")
 ITEM_NAME = _groups("(item|product|part|article|material)name")
