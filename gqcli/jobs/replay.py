@@ -77,7 +77,7 @@ def replay_rows(
     sides, contract = read_terms(request.known, request.terms, layout, dialect, notes)
     stocks = sides.open(sources, layout, dialect, notes)
     known = sides.knowledge(request.options.seasons, layout.backorders)
-    contract = replace(contract, items=stocks.items, whole_reviews=True)
+    contract = replace(contract, items=stocks.items, whole_steps=True)
     samples = {} if sides.pool == NONE else sample_pools(stocks.panels(notes))
     job = ReplayJob(contract, known, _teachings(known, samples, contract, request.reviews), request.reviews)
     blocks = run_job(job, [stocks], workers, notes)

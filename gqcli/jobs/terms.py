@@ -27,8 +27,8 @@ class Contract:
     defaults: Defaults
     review: float | Duration
     backorders: bool
-    whole_reviews: bool = False
-    """Whether a review can only fall on a step, as in a replay."""
+    whole_steps: bool = False
+    """Whether reviews and deliveries can only fall between steps, as in a replay."""
 
     def only(self, block: Panel) -> "Contract":
         return replace(self, items=self.items.only(block.ids.tolist()))
@@ -41,11 +41,13 @@ class Contract:
                     "--review is a duration, but the history's times are plain numbers. Give steps."
                 )
             steps = round(usual_steps_in(block.clock, steps), 6)
-        return float(max(1, round(steps))) if self.whole_reviews else steps
+        return float(max(1, round(steps))) if self.whole_steps else steps
 
     def buying(self, block: Panel, notes: Notes) -> tuple[Buying, Mask]:
         """The terms of the items that have enough to go by, and which those are. The others have failed."""
         terms = self.items.terms(block, self.defaults)
+        if self.whole_steps:
+            terms = replace(terms, lead_time=np.ceil(terms.lead_time))
         varies = np.nan_to_num(terms.lead_time_sd) > 0
         buying = Buying(
             terms, np.full(len(block), self.review_steps(block)), np.full(len(block), self.backorders)

@@ -53,4 +53,4 @@ def _as_typed(name: str, kind: Any, value: Any) -> Any:
         if value not in choices:
             raise UsageError(f'{flag(name)} must be {" or ".join(choices)}, not "{value}".')
         return kind(value)
-    return kind(value) if kind in (str, Path) and not hasattr(value, "columns") else value
+    return kind(value) if kind in (str, float, Path) and not hasattr(value, "columns") else value

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gqcli.arrays import Floats
-from gqcli.forecasting.demand.rate import Trials
+from gqcli.arrays import Floats, Mask
+from gqcli.forecasting.demand.rate import Rate
 from gqcli.forecasting.demand.sizes import Sizes
 from gqcli.forecasting.rowwise import beyond, divide
 
@@ -21,29 +21,27 @@ FLOOR = 0.2
 WILDEST = 12.0
 """In standard errors, the most that one product counts for."""
 SURE = 2.0
-LONE = 0.0
-APART = 1.0
-"""The deviation of a series' variance about the expected one, as a share of that."""
-LONE_APART = 0.01
-"""And beside that, where no pool says what to expect."""
+"""The standard errors past which a series' own errors overrule what was expected of it."""
+APART = 0.01
+"""Short of that, its variance differs from the expected one by about as much again, and by this."""
 
 
 @dataclass(frozen=True)
 class Errors:
-    """Each series' normal equations for a and b."""
+    """Each series' normal equations."""
 
     gram: Floats
     moments: Floats
 
 
-def errors_of(trials: Trials, sizes: Sizes, evidence: Floats) -> Errors:
-    mean = trials.forecast
+def errors_of(rate: Rate, sizes: Sizes) -> Errors:
+    trials, mean = rate.trials, rate.trials.forecast
     size = np.maximum(mean, FLOOR * trials.overall) + 1e-50
     exposure = np.sqrt(trials.exposure[0] * trials.exposure[1])
     scatter = sizes.noise(size)
     noise = divide(scatter, exposure)
     # Early forecasts had less to go by than today's, and that part of their error is past.
-    early = scatter * np.maximum(divide(1.0, trials.seen) - 1 / evidence[:, None], 0)
+    early = scatter * np.maximum(divide(1.0, trials.seen) - 1 / rate.evidence[:, None], 0)
     first, second = (
         divide(sold - mean * steps, size * steps)
         for sold, steps in zip(trials.sold, trials.exposure, strict=True)
@@ -56,10 +54,15 @@ def errors_of(trials: Trials, sizes: Sizes, evidence: Floats) -> Errors:
     return Errors(weighted @ terms.mT, np.vecdot(weighted, product[:, None]))
 
 
-def own_scale(errors: Errors, expected: Floats, apart: Floats) -> Floats:
-    """What to add to a, from each series' own errors. `expected` has (series x 2) values of a and b."""
+def rate_doubt(rate: Rate, sizes: Sizes, noise: Floats, steps: int, terms: Floats, pooled: Mask) -> Floats:
+    """The relative variance of today's rate. `terms` are the pool's a and b, and a round has so many `steps`.
+
+    With no pool, all that is expected is the error of a mean over `rate.evidence` steps of this `noise`.
+    """
+    terms = np.where(pooled[:, None], terms, np.outer(steps / rate.evidence, [0, 1]))
+    expected = np.maximum(terms[:, 0] + terms[:, 1] * noise / steps, 0)
+    errors = errors_of(rate, sizes)
     precision = errors.gram[:, 0, 0]
-    excess = errors.moments[:, 0] - np.vecdot(errors.gram[:, 0], expected)
-    near = divide(precision * apart**2, 1 + precision * apart**2)
-    excess = divide(excess, precision)
-    return near * excess + (1 - near) * beyond(excess, SURE * np.sqrt(divide(1.0, precision)))
+    excess = divide(errors.moments[:, 0] - np.vecdot(errors.gram[:, 0], terms), precision)
+    near = 1 - 1 / (1 + precision * (expected + APART) ** 2)
+    return expected + near * excess + (1 - near) * beyond(excess, SURE * np.sqrt(divide(1.0, precision)))

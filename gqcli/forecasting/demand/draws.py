@@ -28,7 +28,7 @@ class DemandDraws:
     wander: Singles
     """A walk of standard normal steps that levels off after WANDER_STEPS."""
     surge: Singles
-    """Normal, starting from 0, with correlation SURGE_KEPT and in the end variance 1."""
+    """Standard normal, with a correlation of about SURGE_KEPT from step to step."""
     ratio: Singles
     """Uniform."""
     rounding: Singles
@@ -59,5 +59,10 @@ def _dealt(horizon: int, paths: int) -> DemandDraws:
         total += normal[dealt]
         wander = wander * (1 - 1 / WANDER_STEPS) + rng.permutation(normal)
         surge = surge * SURGE_KEPT + (1 - SURGE_KEPT**2) ** 0.5 * rng.permutation(normal)
-        arrays[:, step] = wander, surge, even[dealt], rng.permutation(even)
+        arrays[:, step] = (
+            wander,
+            surge / np.sqrt(1 - SURGE_KEPT ** (2 * step + 2)),
+            even[dealt],
+            rng.permutation(even),
+        )
     return DemandDraws(rate.astype(np.float32), *arrays)

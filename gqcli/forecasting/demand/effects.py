@@ -14,6 +14,8 @@ from gqcli.data.panel import Panel
 from gqcli.forecasting.history.gaps import held
 from gqcli.forecasting.rowwise import around, average, divide, order_statistics
 
+ECHO = 3
+"""Each covariate also acts by its mean over this many rounds before: shoppers stock up, then stay away."""
 ALONE = 0.5
 """The prior deviation of a coefficient, for a change of one deviation in its covariate."""
 SHARE, APART = 0.3, 0.05
@@ -26,17 +28,17 @@ LOG_RANGE = -12.0, 4.0
 
 @dataclass(frozen=True)
 class Drivers:
-    """(series x covariates x (history + horizon)) departures from the usual values."""
+    """(series x terms x (history + horizon)): each covariate's departure from the usual, then its echo."""
 
     values: Floats
     deviation: Floats
-    """(series x covariates), over the history."""
+    """(series x terms), over the history."""
 
     def factor(self, coefficients: Floats) -> Floats:
         return np.exp((coefficients[:, None] @ self.values)[:, 0].clip(*LOG_RANGE))
 
 
-def drivers_of(panel: Panel, plan: Mapping[str, Floats], horizon: int) -> Drivers:
+def drivers_of(panel: Panel, plan: Mapping[str, Floats], horizon: int, steps: int) -> Drivers:
     """A covariate that has always been positive, as a price is, acts by its logarithm.
 
     A step with no value has the one before it: sales lines give a price only when something sold.
@@ -53,7 +55,14 @@ def drivers_of(panel: Panel, plan: Mapping[str, Floats], horizon: int) -> Driver
         history = both[:, : past.shape[1]]
         values.append(both)
         deviations.append(np.sqrt(average((history - average(history, known, keepdims=True)) ** 2, known)))
-    return Drivers(np.stack(values, axis=1), np.stack(deviations, axis=1))
+    echoes = [_trailing(each, ECHO * steps) for each in values]
+    return Drivers(np.stack(values + echoes, axis=1), np.stack(2 * deviations, axis=1))
+
+
+def _trailing(values: Floats, window: int) -> Floats:
+    """The mean of the steps before each."""
+    running = np.pad(values, ((0, 0), (window + 1, 0))).cumsum(axis=1)
+    return (running[:, window:-1] - running[:, : -window - 1]) / window
 
 
 def evidence(

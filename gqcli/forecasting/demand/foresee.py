@@ -1,5 +1,8 @@
 """From a block of histories to its demand, with a warning for all that was set aside."""
 
+from collections.abc import Iterator
+from itertools import chain
+
 import numpy as np
 
 from gqcli.arrays import Floats, Ints, Mask
@@ -7,45 +10,86 @@ from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.forecasting.demand.knowledge import Knowledge
 from gqcli.forecasting.demand.model import Fit, fit_demand
+from gqcli.forecasting.demand.oddities import goes_on
 from gqcli.forecasting.demand.record import Record, borrowed
 from gqcli.forecasting.history.ledger import Ledger
 from gqcli.forecasting.history.usage import RECENT, Usage
 from gqcli.forecasting.rowwise import average
 
+Doubts = Iterator[tuple[int, str]]
+"""Rows of a panel, each with a warning."""
+
 FEW_STEPS = 5
+ANNIVERSARY = 0.95
+"""A one-off of about this many years ago may be about to come again."""
+UNSEEN = 4.0
+"""A planned effect this many times beyond any in the series' past is doubted."""
 NAMED = 4
 """The dates that one warning spells out."""
 
 
 def foresee(panel: Panel, usage: Usage, known: Knowledge, horizon: int, notes: Notes) -> Fit:
-    fit = fit_demand(Record.of(panel, usage, known, horizon), borrowed(panel, known))
-    odd = fit.oddities
-    if isinstance(usage, Ledger):
-        for row, columns in _recent(usage.misread):
-            when = _when(panel, row, columns)
-            notes.warn(f"the reading {when} is far from those around it, and was not used.", panel.ids[row])
-    for row, columns in _recent(odd.one_offs):
-        amount = usage.used[row, columns].sum()
-        usual = average(usage.used[row], usage.weight[row] * ~odd.one_offs[row])
-        times = amount / (len(columns) * usual)
-        notes.warn(
-            f"{amount * usage.unit[row]:,.6g} left {_when(panel, row, columns)}, "
-            f"{times:,.0f} times the usual. Taken for a one-off, and not expected again.",
-            panel.ids[row],
-        )
-    for row in np.flatnonzero(odd.stopped).tolist():
-        notes.warn(
-            f"no demand after {_times(panel, row, -odd.stopped[row, None])[0]}, which is unlike its past, so "
-            "little is forecast. If it was shut or sold out, pass --closed or --in-stock.",
-            panel.ids[row],
-        )
-    for row in np.flatnonzero(odd.changed).tolist():
-        notes.warn(
-            f"since {_times(panel, row, 1 - odd.changed[row, None])[0]} demand has been "
-            f"{odd.ratio[row]:,.3g} times what it was, and is forecast to stay so. Has its unit changed?",
-            panel.ids[row],
-        )
+    record = Record.of(panel, usage, known, horizon)
+    fit = fit_demand(record, borrowed(panel, known))
+    for row, message in chain(_of_oddities(panel, usage, record, fit), _of_what_was_told(panel, record, fit)):
+        notes.warn(message, panel.ids[row])
     return fit
+
+
+def _of_oddities(panel: Panel, usage: Usage, record: Record, fit: Fit) -> Doubts:
+    odd = fit.oddities
+    for row, columns in _recent(usage.unused):
+        when = _when(panel, row, columns)
+        if isinstance(usage, Ledger):
+            yield row, f"the reading {when} is far from those around it, and was not used."
+        else:
+            yield row, f"the large return {when} matches no sale before it, and was not used."
+    for marked in odd.one_offs, odd.recurring:
+        for row, columns in _recent(marked):
+            amount = usage.used[row, columns].sum()
+            usual = average(usage.used[row], usage.weight[row] * ~marked[row])
+            size = f"{amount / (len(columns) * usual):,.0f} times the usual"
+            taken = "Taken for a one-off, and not expected again."
+            if marked is odd.recurring:
+                taken = "That has come too often for a one-off, and is expected again."
+            elif (
+                abs(record.width - columns[0] - ANNIVERSARY * record.year)
+                < (1.05 - ANNIVERSARY) * record.year
+            ):
+                taken = (
+                    "Taken for a one-off. If it is yearly, it is due: plan it with --covariate and --future."
+                )
+            yield (
+                row,
+                f"{amount * usage.unit[row]:,.6g} went out {_when(panel, row, columns)}, {size}. {taken}",
+            )
+    stopped = goes_on(odd.lulls, record.wanted * record.weight)
+    for row, columns in _recent(odd.lulls):
+        taken = "The forecast falls with it." if stopped[row] else "Those steps were not used."
+        remedy = "If it was shut or sold out, pass --closed or --in-stock."
+        yield row, f"no demand {_when(panel, row, columns)}, which is unlike its past. {taken} {remedy}"
+    for row in np.flatnonzero(odd.changed).tolist():
+        since = (
+            f"since {_times(panel, row, 1 - odd.changed[row, None])[0]} demand has been {odd.ratio[row]:,.3g}"
+        )
+        yield row, f"{since} times what it was, and is forecast to stay so. Has its unit changed?"
+
+
+def _of_what_was_told(panel: Panel, record: Record, fit: Fit) -> Doubts:
+    """Closures that the history belies, and plans that it cannot speak for."""
+    for row, columns in _recent((record.open[:, : record.width] == 0) & (record.wanted > 0)):
+        if len(columns) >= FEW_STEPS:
+            yield row, f"there was demand {_when(panel, row, columns)}, when it was closed. Check --closed."
+    if record.drivers is None:
+        return
+    past, ahead = np.split(np.log(fit.factors.effects), [record.width], axis=1)
+    beyond = np.maximum(ahead.max(axis=1) - past.max(axis=1), past.min(axis=1) - ahead.min(axis=1))
+    for row in np.flatnonzero(beyond > np.log(UNSEEN)).tolist():
+        yield row, "the plan is far outside the history, so its effect is a guess. Check --future."
+    for at, name in enumerate(panel.covariates):
+        planned = record.drivers.values[:, at, record.width :].any(axis=1)
+        for row in np.flatnonzero(planned & (fit.factors.coefficients[:, at] == 0)).tolist():
+            yield row, f"{name} has never varied in the history, so its planned values have no effect."
 
 
 def warn_of_little_demand(panel: Panel, weight: Floats, notes: Notes) -> None:

@@ -1,19 +1,24 @@
 """Learn what the items of a pool have in common: effects, seasons, the memory of their rates, and spread."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from gqcli.arrays import Floats, Ints
-from gqcli.forecasting.demand import effects, reversion
-from gqcli.forecasting.demand.factors import BASE_ROUNDS, holiday_factors, pool_calendar
+from gqcli.forecasting.demand import effects
+from gqcli.forecasting.demand.doubt import Errors, errors_of
+from gqcli.forecasting.demand.factors import BASE_ROUNDS, HOLIDAY_PASSES, fit_factors, pool_calendar
+from gqcli.forecasting.demand.holidays import holiday_factors
 from gqcli.forecasting.demand.lessons import Lessons
-from gqcli.forecasting.demand.model import fit_demand
+from gqcli.forecasting.demand.model import Basis
 from gqcli.forecasting.demand.rate import PRIOR
 from gqcli.forecasting.demand.record import Record
-from gqcli.forecasting.demand.season import LONGEST_WEEK, based, offsets_of, profiles, scales_of, shut_steps
-from gqcli.forecasting.rowwise import average, divide, some
+from gqcli.forecasting.demand.reversion import DEVIATIONS, reversion_errors, reverted
+from gqcli.forecasting.demand.season import LONGEST_WEEK, based, offsets_of, profile_of, scales_of
+from gqcli.forecasting.demand.shut_days import is_week, shut_steps
+from gqcli.forecasting.demand.sizes import MOST_SCATTER, SHAPE_SALES
+from gqcli.forecasting.rowwise import average, divide, pick, some
 
 NEWTON_STEPS = 8
 ONCE, ITEMS_FOR_ONCE = 0.7, 20
@@ -22,8 +27,10 @@ MEMORY_CASES = 30.0
 """The forecasts that the pool's choice of memory is worth to an item."""
 FEW_ITEMS = 5.0
 """A pool of this many items is trusted half."""
-PASSES = 3
-ITEM_SPREAD = 0.03
+ERRORS, ERROR_DEVIATIONS = np.array([0.01, 0.1]), np.array([0.3, 0.2])
+"""The two terms of a rate's error, before any evidence."""
+ITEMS_APART = 0.03
+"""How far an item's first term lies from its pool's, so that no few steady items settle it."""
 
 
 def learn(records: Sequence[Record], blank: Lessons) -> Lessons:
@@ -74,28 +81,31 @@ def _calendar(records: Sequence[Record], lessons: Lessons) -> Lessons:
             np.zeros((2, 1, width)),
         )
 
+    def with_holidays(lessons: Lessons) -> Lessons:
+        """They come after the week, which they fall in, and before the year, which would blur them."""
+        for _ in range(HOLIDAY_PASSES * (first.holidays is not None)):
+            lessons = _holidays(records, lessons, totals(lessons, BASE_ROUNDS * first.round))
+        return lessons
+
+    weeks = sum(period <= LONGEST_WEEK for period in first.periods)
     ends = np.cumsum([round(period) for period in first.periods], dtype=int)
     for at, period in enumerate(first.periods):
-        if first.holidays is not None and period > LONGEST_WEEK:
-            lessons = _holidays(records, lessons, totals(lessons, BASE_ROUNDS * first.round))
+        if at == weeks:
+            lessons = with_holidays(lessons)
         spans = max(record.width - int((record.weight > 0).argmax(axis=1).min()) for record in records)
         if spans < period:
             continue
         amount, expected = totals(lessons, period)
-        unseen, signals = (
-            ONCE * (items - 1) / (items - 1 + ITEMS_FOR_ONCE),
-            np.zeros((1, len(scales_of(period)))),
-        )
-        found = profiles(
-            amount, expected, period, offsets_of(period, lessons.origin)[0], signals, ~lessons.pooled, unseen
-        )
-        profile = np.prod([profile for profile, _ in found], axis=0)
-        if period == round(period) and period <= LONGEST_WEEK and first.periods[-1] > period:
-            profile *= ~shut_steps(amount > 0, expected > 0, round(period), round(period))[:, width:]
-        joined = lessons.profiles.copy()
-        joined[:, ends[at] - round(period) : ends[at]] = profile
-        lessons = replace(lessons, profiles=joined)
-    return lessons
+        once = ONCE * (items - 1) / (items - 1 + ITEMS_FOR_ONCE)
+        signals, offset = np.zeros((1, len(scales_of(period)))), offsets_of(period, lessons.origin)[0]
+        found = profile_of(amount, expected, period, offset, signals, ~lessons.pooled, once)
+        profiles, doubts = lessons.profiles.copy(), lessons.doubts.copy()
+        own = np.s_[:, ends[at] - round(period) : ends[at]]
+        profiles[own], doubts[own] = found.factors, found.doubts * (period > LONGEST_WEEK)
+        if is_week(period, first.periods):
+            profiles[own] *= ~shut_steps(amount > 0, expected > 0, round(period), round(period))[:, width:]
+        lessons = replace(lessons, profiles=profiles, doubts=doubts)
+    return with_holidays(lessons) if weeks == len(first.periods) else lessons
 
 
 def _holidays(records: Sequence[Record], lessons: Lessons, totals: Floats) -> Lessons:
@@ -106,12 +116,9 @@ def _holidays(records: Sequence[Record], lessons: Lessons, totals: Floats) -> Le
             columns = _columns(record, lessons, width)
             cells[0, columns[columns >= 0]] = record.holidays[:, : record.width][columns >= 0]
     years = max(records, key=lambda record: record.width).years
-    return replace(
-        lessons,
-        holidays=holiday_factors(
-            totals[0], totals[1], cells, years, lessons.holidays.shape[1], ~lessons.pooled
-        ),
-    )
+    expected = totals[1] / pick(lessons.holidays, cells)
+    table = holiday_factors(totals[0], expected, cells, years, lessons.holidays.shape[1], ~lessons.pooled)
+    return replace(lessons, holidays=table)
 
 
 def _exposure(record: Record, lessons: Lessons) -> Floats:
@@ -143,46 +150,48 @@ def _columns(record: Record, lessons: Lessons, width: int) -> Ints:
 
 
 def _habits(records: Sequence[Record], lessons: Lessons) -> Lessons:
-    """Fit every item with the pool's factors, and take the mean of what they show."""
-    for turn in range(PASSES):
-        shown, losses, cases, gram, moments, scatter, sales, rgram, rmoments = map(
-            np.concatenate, zip(*_shown(records, lessons), strict=True)
-        )
-        items = int(np.count_nonzero(cases))
-        trust = max(items - 1, 0) / (items + FEW_ITEMS)
-        seen = np.isfinite(shown)
-        losses = np.exp(losses - losses.mean(axis=1, keepdims=True))
-        share = 1 / (1 + gram[:, 0, 0] * ITEM_SPREAD**2)
-        prior = np.array([0.01, 0.1])
-        error = np.linalg.solve(
-            np.tensordot(share, gram, 1) + np.diag([10, 25]), share @ moments + prior * [10, 25]
-        )
-        sizes = np.minimum(np.maximum(sales - 1, 0), 10)
-        lessons = replace(
-            lessons,
-            signals=trust * average(np.where(seen, shown, 0).T.clip(-1, 1), seen.T).clip(0)[None],
-            memories=PRIOR - trust * MEMORY_CASES / 2 * np.log(average(losses.T, cases, 1.0))[None],
-            reversion=np.linalg.solve(rgram.sum(0) + np.diag(reversion.DEVIATIONS**-2.0), rmoments.sum(0))[
-                None
-            ]
-            if turn == 1
-            else lessons.reversion,
-            spread=np.array([[*error, 1 + trust * (average(np.minimum(scatter, 4), sizes, 1.0) - 1)]]),
-        )
-    return lessons
+    """Fit every item with the pool's factors, and learn each of the other lessons from what they show."""
+    items = sum(int(record.wanted.any(axis=1).sum()) for record in records)
+    trust = max(items - 1, 0) / (items + FEW_ITEMS)
+    shown = np.concatenate([fit_factors(record, _for_each(lessons, record)).shown for record in records]).T
+    lessons = replace(
+        lessons, signals=trust * average(np.nan_to_num(shown).clip(-1, 1), np.isfinite(shown)).clip(0)[None]
+    )
+
+    bases = [Basis.of(record, _for_each(lessons, record)) for record in records]
+    sizes = [basis.sizes(_for_each(lessons, basis.record)) for basis in bases]
+    rates = [basis.rate(_for_each(lessons, basis.record)) for basis in bases]
+    losses, cases = _all(rates, "losses"), _all(rates, "cases")
+    losses = average(np.exp(losses - losses.mean(axis=1, keepdims=True)).T, cases, 1.0)
+    scatter = average(
+        np.minimum(_all(sizes, "scatter"), MOST_SCATTER), (_all(sizes, "sales") - 1).clip(0, SHAPE_SALES), 1.0
+    )
+    lessons = replace(
+        lessons,
+        memories=PRIOR - trust * MEMORY_CASES / 2 * np.log(losses)[None],
+        scatter=1 + trust * (scatter[None] - 1),
+    )
+
+    rates = [basis.rate(_for_each(lessons, basis.record)) for basis in bases]
+    misses = [reversion_errors(rate.trials, size) for rate, size in zip(rates, sizes, strict=True)]
+    coefficients = _solved(misses, np.zeros(len(DEVIATIONS)), DEVIATIONS, 0.0)
+    misses = [
+        errors_of(reverted(rate, size, coefficients), size) for rate, size in zip(rates, sizes, strict=True)
+    ]
+    return replace(
+        lessons, reversion=coefficients, errors=_solved(misses, ERRORS, ERROR_DEVIATIONS, ITEMS_APART)
+    )
 
 
-def _shown(records: Sequence[Record], lessons: Lessons) -> Iterator[tuple[Floats, ...]]:
-    for record in records:
-        fit = fit_demand(record, _for_each(lessons, record))
-        rate, sizes = fit.rate, fit.sizes
-        yield (
-            fit.factors.shown,
-            rate.losses,
-            rate.cases,
-            fit.errors.gram,
-            fit.errors.moments,
-            sizes.scatter,
-            sizes.sales,
-            *vars(reversion.reversion_errors(rate.trials, sizes)).values(),
-        )
+def _all(parts: Sequence[object], name: str) -> Floats:
+    return np.concatenate([getattr(part, name) for part in parts])
+
+
+def _solved(errors: Sequence[Errors], prior: Floats, deviations: Floats, apart: float) -> Floats:
+    """The coefficients of all the items together, whose own first ones lie `apart` from that."""
+    gram, moments = _all(errors, "gram"), _all(errors, "moments")
+    share, precision = 1 / (1 + gram[:, 0, 0] * apart**2), deviations**-2.0
+    solved = np.linalg.solve(
+        np.tensordot(share, gram, 1) + np.diag(precision), share @ moments + prior * precision
+    )
+    return solved.astype(float)[None]

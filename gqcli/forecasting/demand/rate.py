@@ -17,7 +17,9 @@ LEAST = 0.3
 """No line falls under this share of its mean."""
 FIRST_JUDGED, FADING = 3, 60
 """In rounds: the history that a forecast needs before it is judged, and how fast old verdicts fade."""
-TEMPER = 1.0
+DRIFT = 0.5
+"""The relative variance by which a rate may drift in a year. A short memory suits only a drift that is large
+beside the noise, so this keeps a few sales of a slow item from passing for a trend."""
 LINE_NOISE = 3
 """A line's end has this many times the variance of a mean over the same steps."""
 
@@ -55,10 +57,10 @@ class Trials:
     exposure: tuple[Floats, Floats]
 
 
-def fit_rate(amount: Floats, exposure: Floats, steps: int, prior: Floats, drift: float, horizon: int) -> Rate:
+def fit_rate(amount: Floats, exposure: Floats, steps: int, years: float, prior: Floats, horizon: int) -> Rate:
     """From each step's demand, and its exposure: its factors where demand was seen, else 0.
 
-    A round has so many `steps`. `prior` is each series' log weight for each forecast.
+    A round has so many `steps`, and lasts so many `years`. `prior` is each forecast's log weight.
     """
     series, width = amount.shape
     padding = ((0, 0), (-width % steps, 0))
@@ -68,7 +70,7 @@ def fit_rate(amount: Floats, exposure: Floats, steps: int, prior: Floats, drift:
     )
     mean, level, slope, evidence = _discounted_lines(amount, exposure)
     forecasts = np.concatenate([mean, np.maximum(level + slope, LEAST * mean), _PAIRED @ mean], axis=1)
-    weights, cases, losses, trials = _judge(forecasts, amount, exposure, prior, drift)
+    weights, cases, losses, trials = _judge(forecasts, amount, exposure, prior, DRIFT * years)
 
     flat, sloped, paired = np.split(weights, [len(MEMORIES), 2 * len(MEMORIES)], axis=1)
     flat, sloped = (flat + (paired[:, None] @ _PAIRED)[:, 0])[..., None], sloped[..., None]
@@ -88,6 +90,7 @@ def fit_rate(amount: Floats, exposure: Floats, steps: int, prior: Floats, drift:
 
 _PAIRED = np.eye(len(MEMORIES))[PAIRS].mean(axis=1)
 _JUMPY = np.r_[MEMORIES**-2, LINE_NOISE * MEMORIES**-2, MEMORIES[PAIRS[:, 0]] ** -2 / 4]
+"""For each forecast, the drift of a round that it suits, over the noise of a round."""
 
 
 def _blended(weights: Floats, evidence: Floats) -> Floats:
@@ -118,7 +121,7 @@ def _judge(
     weights = shares(
         prior
         - np.log1p(2 * np.exp(losses.min(axis=1, keepdims=True)) * _JUMPY / drift)
-        - TEMPER * cases[:, None] / 2 * losses
+        - cases[:, None] / 2 * losses
     )
     blend = (weights[:, None] @ forecasts)[:, 0]
     return (

@@ -57,7 +57,9 @@ class Record:
             weight=usage.weight * (is_open[:, :width] > 0),
             counted=usage.counted,
             open=is_open,
-            drivers=drivers_of(panel, plan, horizon) if panel.covariates else None,
+            drivers=drivers_of(panel, plan, horizon, _round(panel.clock, width))
+            if panel.covariates
+            else None,
             holidays=None if known.holidays is None else holiday_cells(panel, known.holidays, horizon),
             next_step=np.floor(panel.clock.steps_between(epoch, panel.last) + 1e-6).astype(np.int64) + 1,
             periods=_periods(panel, known),
@@ -84,7 +86,7 @@ def blank_lessons(panel: Panel, known: Knowledge) -> Lessons:
         phases=sum(map(round, periods)),
         scales=sum(len(scales_of(period)) for period in periods),
         holidays=holiday_count(known.holidays),
-        covariates=len(panel.covariates),
+        terms=2 * len(panel.covariates),
     )
 
 

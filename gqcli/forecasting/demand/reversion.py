@@ -4,11 +4,13 @@ An item's own few sales cannot show this, but the forecasts of a whole pool do. 
 regressed on the forecast, the item's overall rate and the size of its sales.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from gqcli.arrays import Floats
 from gqcli.forecasting.demand.doubt import USUAL, Errors
-from gqcli.forecasting.demand.rate import Trials
+from gqcli.forecasting.demand.rate import Rate, Trials
 from gqcli.forecasting.demand.sizes import Sizes, chance_of_demand
 from gqcli.forecasting.rowwise import divide
 
@@ -17,10 +19,13 @@ DEVIATIONS = np.array([0.03, 0.1, 0.3, 0.3, 0.1, 0.5])
 RANGE = 0.5
 """No forecast is cut to less than this share of itself."""
 WILDEST = 8.0
+"""In deviations, the most that one miss counts for."""
+SOFT = 0.05
+"""In lumps, the rate that is added to each in weighing its misses, so that none outweighs the rest."""
 
 
 def _terms(forecast: Floats, overall: Floats, seen: Floats, sizes: Sizes) -> Floats:
-    """(series x terms x anything). The last three fade for an item that sells at most steps."""
+    """(series x terms x anything). Three fade for an item that sells at most steps, and the last with age."""
     chance = chance_of_demand(np.maximum(forecast, overall) + 1e-50, sizes.lump[:, None])
     slow, size = 1 - chance, (overall > 0) * np.maximum(forecast, overall) / chance
     return np.stack(
@@ -36,11 +41,24 @@ def _terms(forecast: Floats, overall: Floats, seen: Floats, sizes: Sizes) -> Flo
     )
 
 
-def reverted(forecast: Floats, overall: Floats, seen: Floats, sizes: Sizes, coefficients: Floats) -> Floats:
+def reverted(rate: Rate, sizes: Sizes, coefficients: Floats) -> Rate:
+    """The rate, and its past forecasts, with the pool's correction."""
     if not coefficients.any():
-        return forecast
-    return np.maximum(
-        forecast + (coefficients[:, None] @ _terms(forecast, overall, seen, sizes))[:, 0], RANGE * forecast
+        return rate
+
+    def corrected(forecast: Floats, overall: Floats, seen: Floats) -> Floats:
+        change = (coefficients[:, None] @ _terms(forecast, overall, seen, sizes))[:, 0]
+        return np.maximum(forecast + change, RANGE * forecast)
+
+    past = rate.trials
+    return replace(
+        rate,
+        future=corrected(
+            rate.future,
+            rate.overall[:, None],
+            past.seen[:, -1:] + past.exposure[0][:, -1:] + past.exposure[1][:, -1:],
+        ),
+        trials=replace(past, forecast=corrected(past.forecast, past.overall, past.seen)),
     )
 
 
@@ -55,6 +73,3 @@ def reversion_errors(trials: Trials, sizes: Sizes) -> Errors:
     return Errors(
         weighted @ terms.mT, np.vecdot(weighted, np.minimum(miss, WILDEST * np.sqrt(variance))[:, None])
     )
-
-
-SOFT = 0.05

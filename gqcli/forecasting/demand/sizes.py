@@ -13,10 +13,12 @@ from gqcli.arrays import Floats, Mask
 from gqcli.forecasting.rowwise import average, divide, evenly, order_statistics
 
 RATIOS = 256
-PRIOR_SALES = 3.0
+PRIOR_SALES = 4.0
 """The sales that the pool's scatter of sizes is worth."""
 SHAPE_SALES = 10.0
 """The sales at which a series' own sizes count as much as a gamma's shape."""
+MOST_SCATTER = 4.0
+"""The largest variance of a gamma that stands in for sizes."""
 SMALLEST_LUMP = 1e-3
 """As a share of the mean: a series that has had demand at every step."""
 
@@ -45,7 +47,7 @@ def fit_sizes(wanted: Floats, mean: Floats, usable: Mask, counted: Mask, scatter
     """`mean` is each step's expected demand, and `scatter` the pool's."""
     sold = usable & (wanted > 0)
     sales = sold.sum(axis=1)
-    lump = _lump(mean, usable, sales, counted)
+    lump = _lump(mean, usable, sales)
     size = divide(mean, chance_of_demand(mean, lump[:, None]))
     own = order_statistics(divide(wanted, size), sold, RATIOS)
     own = divide(own, own.mean(axis=1, keepdims=True), 1.0)
@@ -54,12 +56,12 @@ def fit_sizes(wanted: Floats, mean: Floats, usable: Mask, counted: Mask, scatter
     natural = 1 - counted * 0.95 / np.maximum(average(size, sold), 1)
     seen = divide(own.var(axis=1) * sales, sales - 1.0)
     variance = seen + (scatter * natural - seen) / (1 + (np.maximum(sales - 1, 0) / PRIOR_SALES) ** 2)
-    gamma = _gamma(np.minimum(variance, 4)[:, None])
+    gamma = _gamma(np.minimum(variance, MOST_SCATTER)[:, None])
     ratios = gamma + (own - gamma) * (sales**2 / (sales**2 + SHAPE_SALES**2))[:, None]
     return Sizes(lump, ratios, seen / natural, 1.0 * sales)
 
 
-def _lump(mean: Floats, usable: Mask, sales: Floats, counted: Mask) -> Floats:
+def _lump(mean: Floats, usable: Mask, sales: Floats) -> Floats:
     """The lump at which as many steps would have had demand as did, by Newton's method on its inverse."""
     usual, steps = average(mean, usable) + 1e-100, usable.sum(axis=1)
     table = order_statistics(mean, usable, 16) / usual[:, None]

@@ -30,8 +30,6 @@ class Ledger(Usage):
     change: Floats
     seen: Mask
     """The steps whose level and the one before it were both recorded."""
-    misread: Mask
-    """The readings that were false, and have been mended."""
 
     @classmethod
     def read(cls, panel: Panel) -> "Ledger":
@@ -55,7 +53,7 @@ class Ledger(Usage):
         ran_out = ((level == 0) & (level >= 0).all(axis=1, keepdims=True)) | _marked_out(panel)
         weight[ran_out & (used == 0)] = 0
         first = np.isfinite(panel.level).argmax(axis=1)
-        return cls(unit, counted, used, weight, ran_out, first, level, change, gap == 1, misread)
+        return cls(unit, counted, used, weight, ran_out, misread, first, level, change, gap == 1)
 
     def receipts(self, expected: Floats) -> tuple[Mask, Floats]:
         """The steps that had a delivery, and its size: the rise plus the demand, recorded or `expected`."""

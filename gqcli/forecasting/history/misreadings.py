@@ -18,9 +18,9 @@ LONGEST = 3
 """The most readings in a row that are taken for one fault. Several must be equal, as a stuck gauge's are."""
 FEWEST_CHANGES = 20
 """It takes this many to say what a usual change is."""
-SUSPECT, SHARE = 5.0, 0.3
-"""A last reading is suspect if it falls this many times further than any before, and by this share of the
-level; or if it is that many times the highest level so far."""
+SUSPECT, SHARE, HIGHEST = 5.0, 0.3, 2.0
+"""A last reading is suspect if it moves this many times further than any before, and by this share of the
+level. A rise must also be to so many times the highest level yet, since it may be a first delivery."""
 LOOK_BACK = 400
 
 
@@ -65,7 +65,8 @@ def warn_of_last_readings(panel: Panel, notes: Notes) -> None:
     rows = np.flatnonzero(np.abs(before - last) > SHARE * np.abs(before))
     past, change = level[rows, :-1], np.diff(level[rows, :-1], axis=1)
     odd = before[rows] - last[rows] > SUSPECT * np.fmax.reduce(-change, axis=1)
-    odd |= last[rows] > SUSPECT * np.fmax.reduce(np.abs(past), axis=1)
+    soared = last[rows] - before[rows] > SUSPECT * np.fmax.reduce(np.abs(change), axis=1)
+    odd |= soared & (last[rows] > HIGHEST * np.fmax.reduce(past, axis=1))
     for row in rows[odd & ((change < 0).sum(axis=1) >= FEWEST_CHANGES / 2)]:
         notes.warn(
             f"the last reading, on {panel.clock.text(panel.last[row, None])[0]}, goes from "

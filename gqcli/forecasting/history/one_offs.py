@@ -8,8 +8,8 @@ from gqcli.forecasting.rowwise import around, divide, pick
 RATIO, CLEARANCE = 3.0, 4.0
 """A one-off is RATIO times the next largest demand, and further above it than CLEARANCE times that one's
 own lead over the median. A long tail thus has none."""
-MOST = 2
-"""What has come more often than this recurs, and is part of the demand."""
+FEW, MOST, STEPS_EACH = 2, 4, 180
+"""So few one-offs are allowed in any history, and up to MOST at one in STEPS_EACH. More than that recur."""
 FEWEST_SALES = 12
 """The other steps with demand that it takes to say what is usual."""
 RUN = 5
@@ -18,17 +18,18 @@ BURST_RATIO, LONGEST_BURST = 2.0, 28
 """Sums scatter less than steps, so a smaller ratio tells. A longer rise is a change of the rate."""
 
 
-def lone_one_offs(demand: Floats, known: Mask) -> Mask:
-    """The steps whose demand stands far clear of the rest of their series."""
+def lone_one_offs(demand: Floats, known: Mask) -> tuple[Mask, Mask]:
+    """The steps whose demand stands far clear of the rest of their series: the rare, and those that recur."""
     demand = demand * known
-    sales = np.count_nonzero(demand, axis=1)
+    sales, allowed = np.count_nonzero(demand, axis=1), np.maximum(known.sum(axis=1) // STEPS_EACH, FEW)
     ordered = np.sort(demand, axis=1)
     median = pick(ordered, demand.shape[1] - 1 - sales // 2)
-    limit = np.full(len(demand), np.inf)
+    rare, any_ = np.full((2, len(demand)), np.inf)
     for count in range(1, MOST + 1):
         clear = _limit(ordered[:, -count - 1], median, RATIO)
-        limit = np.where((ordered[:, -count] > clear) & (sales - count >= FEWEST_SALES), clear, limit)
-    return demand > limit[:, None]
+        stands = (ordered[:, -count] > clear) & (sales - count >= FEWEST_SALES)
+        rare, any_ = np.where(stands & (count <= allowed), clear, rare), np.where(stands, clear, any_)
+    return demand > rare[:, None], (demand > any_[:, None]) & (demand <= rare[:, None])
 
 
 def bursts(demand: Floats, known: Mask) -> Mask:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gqcli.arrays import Floats, Mask
+from gqcli.forecasting.history.returns import take_back
 from gqcli.forecasting.rowwise import average, divide, order_statistics
 
 MOST_UNITS = 1e6
@@ -13,7 +14,7 @@ PARTS = 1000
 """The unit of a measured series is its largest amount over this."""
 RECENT = 384
 """The steps that show what sizes demand comes in."""
-NEW = 0.003
+NEW = 0.05
 """An item is new if its sales after the first had less than this chance of all falling so late."""
 
 
@@ -32,6 +33,8 @@ class Usage:
     weight: Floats
     ran_out: Mask
     """The steps whose demand was at least what was used."""
+    unused: Mask
+    """The readings that were false, or the returns that matched no sale."""
 
     def wanted(self) -> Floats:
         """Demand. Where only a lower bound shows, the mean of the demands that reach it."""
@@ -46,16 +49,14 @@ class Usage:
 
 
 def sales_usage(sales: Floats, ran_out: Mask) -> Usage:
-    """A return takes back the latest sales before it."""
     known = np.isfinite(sales)
     used = np.where(known, sales, 0.0)
-    rows = np.flatnonzero((used < 0).any(axis=1))
-    kept = np.minimum.accumulate(used[rows].cumsum(axis=1)[:, ::-1], axis=1)[:, ::-1]
-    used[rows] = np.diff(np.maximum(kept, 0), axis=1, prepend=0)
+    unmatched = take_back(used)
+    known &= ~unmatched
     unit, counted = unit_of(used)
     known &= ~ran_out | (used > 0)
     used = in_units(used, unit, counted)
-    return Usage(unit, counted, used, (known & _on_sale(used > 0, known)).astype(float), ran_out)
+    return Usage(unit, counted, used, (known & _on_sale(used > 0, known)).astype(float), ran_out, unmatched)
 
 
 def _on_sale(sold: Mask, known: Mask) -> Mask:

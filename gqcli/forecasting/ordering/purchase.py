@@ -11,7 +11,8 @@ from gqcli.data.terms import Terms
 from gqcli.forecasting.demand.draws import demand_draws
 from gqcli.forecasting.demand.foresee import foresee, warn_of_little_demand
 from gqcli.forecasting.demand.knowledge import Knowledge
-from gqcli.forecasting.demand.model import Demand, Fit
+from gqcli.forecasting.demand.model import Fit
+from gqcli.forecasting.demand.paths import Demand
 from gqcli.forecasting.history.blocks import by_width
 from gqcli.forecasting.history.ledger import LONGEST, read_usage
 from gqcli.forecasting.history.misreadings import warn_of_last_readings
@@ -157,12 +158,12 @@ def _decide(
 
 def _factors(fit: Fit, buying: Buying, unit: Floats) -> Columns:
     """The means, over the steps that the order serves, of what the demand of a step is the product of."""
-    horizon = fit.rate.future.shape[1]
+    horizon = fit.rate.shape[1]
     steps, lead = np.arange(1, horizon + 1), buying.terms.lead_time[:, None]
     served = 1.0 * ((steps > lead) & (steps - 1 < lead + buying.review[:, None]))
     calendar = fit.factors.calendar[:, -horizon:]
     return {
-        "rate": average(fit.rate.future, served) * unit,
+        "rate": average(fit.rate, served) * unit,
         "season": average(calendar, served),
         "effect": average(fit.factors.effects[:, -horizon:], served * calendar, 1.0),
     }

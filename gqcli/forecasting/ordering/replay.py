@@ -59,7 +59,7 @@ def replay(panel: Panel, buying: Buying, starts: Ints, known_at: Callable[[Times
     length, review, series = int(starts.max()), int(buying.review[0]), np.arange(len(panel))
     demand, unmet = (values[:, -length:] for values in _demand(panel))
     reach, backorders = int(buying.steps().max()), bool(buying.backorders.any())
-    leads = np.ceil(buying.arrivals()[0]).astype(np.int64)
+    leads = np.rint(buying.arrivals()[0]).astype(np.int64)
     packs = Packs(np.nan_to_num(buying.terms.pack, nan=1), np.nan_to_num(buying.terms.moq))
     loose = np.isnan(buying.terms.pack) & ~panel.whole
     due, levels = np.zeros((2, len(panel), length + reach + 1)), np.zeros((2, len(panel), length))

@@ -8,7 +8,7 @@ from gqcli.data.panel import Panel
 from gqcli.forecasting.demand.draws import demand_draws
 from gqcli.forecasting.demand.foresee import foresee
 from gqcli.forecasting.demand.knowledge import Knowledge
-from gqcli.forecasting.demand.model import Demand
+from gqcli.forecasting.demand.paths import Demand
 from gqcli.forecasting.history.blocks import by_width
 from gqcli.forecasting.history.ledger import LONGEST, Ledger
 from gqcli.forecasting.history.usage import in_units
@@ -36,7 +36,7 @@ def refill_outlooks(panel: Panel, horizon: int, known: Knowledge, notes: Notes) 
         fit = foresee(block, ledger, known, horizon, notes)
         demand, expected = fit.demand, fit.past
         deliveries = find_deliveries(ledger, expected, block.week)
-        irregular = fit_irregular(ledger, expected, demand.step_ratios(fit.rate.future[:, 0]), deliveries)
+        irregular = fit_irregular(ledger, expected, demand.step_ratios(fit.rate[:, 0]), deliveries)
         plans = make_plans(deliveries, irregular.score)
         blend = Blend.of(block, np.maximum(plans.proven, told), is_store=True)
         for rows in path_blocks(len(block), horizon, PATHS):
