@@ -31,7 +31,7 @@ BASE_ROUNDS = 13
 """The rounds that the base of a covariate's or a holiday's effect is averaged over."""
 POOLED_STEPS, LONE_STEPS = 2, 6
 """Of Newton's method, from the pool's coefficients and from zero."""
-HOLIDAY_PASSES = 2
+HOLIDAY_PASSES = 3
 """A peak swells the base that it is measured against, until it has been taken out of that."""
 
 

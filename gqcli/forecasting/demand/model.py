@@ -32,7 +32,7 @@ MOST_DOUBT = 1.0
 MOST_RAISED = 0.25
 """The most that a rate is raised for resting on few sales."""
 SEASON_DOUBT = 2.0
-"""A season's error counts twice: it lies ahead, and the past that it was fitted to looks calmer by as much."""
+"""A season's error counts twice: it lies ahead, and makes the past that it was fitted to look calmer."""
 
 
 @dataclass(frozen=True)

@@ -67,17 +67,39 @@ def profile_of(
     for scale, signal in zip(scales_of(period), signals.T, strict=True):
         if found:
             expected = expected * unfolded(found[-1].factors, period, steps)
-        sums = [
-            _folded(each if scale == 1 else around(each, scale), period, offset)
-            for each in (amount, expected)
-        ]
-        # A smooth pattern is seen better in stretches, so single steps of a long cycle must stand out.
         if scale == 1 and period > 2 * FINE:
-            found.append(trusted(sums[0], sums[1], None, pooled))
+            expected, peaks = _peaks(amount, expected, period, offset)
+            found.append(Pattern(peaks, 0 * peaks, np.zeros((len(peaks), 1))))
         else:
+            sums = [
+                _folded(each if scale == 1 else around(each, scale), period, offset)
+                for each in (amount, expected)
+            ]
             found.append(trusted(sums[0], sums[1], signal, pooled, scale, once))
     factors, doubts, shown = zip(*(vars(each).values() for each in found), strict=True)
     return Pattern(np.prod(factors, axis=0), np.sum(doubts, axis=0), np.hstack(shown))
+
+
+def _peaks(amount: Floats, expected: Floats, period: float, offset: float) -> tuple[Floats, Floats]:
+    """The base without the peaks that swelled it, and the factors of the single steps that stand out.
+
+    A smooth pattern is seen better in stretches, so nothing else counts here. Nor do the factors' errors,
+    which cancel over a few steps.
+    """
+
+    def standing(rows: Ints | slice) -> Floats:
+        sums = [_folded(each[rows], period, offset) for each in (amount, expected)]
+        return trusted(sums[0], sums[1], None, np.zeros(len(sums[0]), bool)).factors
+
+    factors = standing(slice(None))
+    if len(rows := np.flatnonzero((factors != 1).any(axis=1))):
+        expected, past = (
+            expected.copy(),
+            unfolded(factors[rows], period, np.arange(-amount.shape[1], 0) + offset),
+        )
+        expected[rows] = divide(based(amount[rows], expected[rows] * past, period), past)
+        factors[rows] = standing(rows)
+    return expected, factors
 
 
 def _folded(values: Floats, period: float, offset: float) -> Floats:
