@@ -5,6 +5,7 @@ from benchmarks import stores
 from gqcli.data.notes import Notes
 from gqcli.forecasting.demand.knowledge import Knowledge
 from gqcli.forecasting.demand.known_supply import supply_outlooks
+from tests.shops import drained
 
 CHANCES = np.array([0.05, 0.5, 0.95])
 
@@ -14,11 +15,6 @@ def outlooks(panel, horizon, arrivals=None, seasons=None, notes=None):
     for step, amount in (arrivals or {}).items():
         amounts[:, step - 1] = amount
     return list(supply_outlooks(panel, horizon, notes or Notes(), amounts, Knowledge(seasons)))
-
-
-def drained(demand, last):
-    """The levels of a store that ends at `last` and was never refilled."""
-    return last + demand.sum(axis=-1, keepdims=True) - demand.cumsum(axis=-1)
 
 
 def test_a_late_delivery_neither_undoes_a_stock_out_nor_serves_lost_demand(daily, ask):
