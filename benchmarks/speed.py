@@ -3,7 +3,8 @@
     python benchmarks/speed.py [--series 10000] [--only batch,start,...]
 
 The batch is a CSV of synthetic series by 730 days, forecast 30 days ahead: a third far from zero, a third
-that touch zero, a third refilled stores. gqcli is timed as a whole process, file to file. A peer is timed
+that touch zero, a third refilled stores. `order` gets as many items' sales.
+gqcli is timed as a whole process, file to file. A peer is timed
 warmed up on a sample of the series, and credited with perfect use of all cores. Needs the "bench" extra.
 """
 
@@ -36,6 +37,7 @@ from benchmarks import stores
 
 DAYS, HORIZON = 730, 30
 GQCLI = [sys.executable, "-m", "gqcli"]
+SAMPLES = Path(__file__).parents[1] / "sample_data"
 Row = tuple[str, str, str]
 """The measure, the result, and the two figures that it comes from."""
 
@@ -46,15 +48,19 @@ class Bench:
     series: int
     runs: int
 
-    def file(self, series: int, days: int = DAYS) -> Path:
-        path = self.folder / f"{series}x{days}.csv"
+    def file(self, series: int, days: int = DAYS, column: str = "level") -> Path:
+        """A row for each series and day, of levels or of what was sold."""
+        path, make = (
+            self.folder / f"{column}{series}x{days}.csv",
+            stores.demand if column == "sold" else stores.catalogue,
+        )
         if not path.exists():
             with path.open("wb") as stream:
                 for first in range(0, series, 2000):
-                    level = stores.catalogue(min(2000, series - first), days, seed=first)
-                    table = pa.Table.from_pandas(stores.long_table(level, first=first), preserve_index=False)
+                    values = make(min(2000, series - first), days, seed=first)
+                    table = pa.Table.from_pandas(stores.long_table(values, first=first), preserve_index=False)
                     table = table.set_column(1, "time", table["time"].cast(pa.date32()))
-                    stream.write(b"" if first else b"series,time,level\n")
+                    stream.write(b"" if first else f"series,time,{column}\n".encode())
                     plain = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
                     pyarrow.csv.write_csv(table, stream, plain)
         return path
@@ -62,6 +68,23 @@ class Bench:
     def forecast(self, series: int, days: int = DAYS, horizon: int = HORIZON) -> list[str]:
         options = ["--horizon", str(horizon), "--quiet", "-o", str(self.folder / "forecast.csv")]
         return [*GQCLI, "forecast", str(self.file(series, days)), *options]
+
+    def order(self, series: int) -> list[str]:
+        items = self.folder / f"items{series}.csv"
+        rows = (f"sku{item:06},{item % 300},{3 + item % 12},{1 + item % 6}\n" for item in range(series))
+        items.write_text("series,on_hand,lead_time,pack\n" + "".join(rows))
+        options = [
+            "--demand",
+            "sold",
+            "--items",
+            str(items),
+            "--review",
+            "7",
+            "--quiet",
+            "-o",
+            str(self.folder / "order.csv"),
+        ]
+        return [*GQCLI, "order", str(self.file(series, column="sold")), *options]
 
     def seconds(self, *tasks: Callable[[], object] | list[str], runs: int | None = None) -> list[float]:
         """The median time of each task, a function or a command. They take turns, so drift hits all alike."""
@@ -86,7 +109,10 @@ def batch(bench: Bench) -> Iterator[Row]:
     from statsforecast.models import MSTL, AutoETS
 
     reading = [sys.executable, "-c", "import pandas, sys; pandas.read_csv(sys.argv[1])"]
-    ours, read = bench.seconds(bench.forecast(bench.series), [*reading, str(bench.file(bench.series))])
+    command = bench.forecast(bench.series)
+    ours, summary, read = bench.seconds(
+        command, [*command, "--summary"], [*reading, str(bench.file(bench.series))]
+    )
     sample = stores.catalogue(60, DAYS)
     for model in AutoETS(season_length=7), MSTL(season_length=7):
 
@@ -99,17 +125,58 @@ def batch(bench: Bench) -> Iterator[Row]:
         each = bench.seconds(partial(fit, sample), runs=1)[0] / len(sample)
         yield faster(f"the batch, against {model}", ours, each * bench.series / joblib.cpu_count())
     yield as_long("the batch, against a process that runs pandas.read_csv", ours, read)
+    yield as_long("the batch with --summary, against the same", summary, read)
+
+
+def order(bench: Bench) -> Iterator[Row]:
+    ours, tenth, levels = bench.seconds(
+        bench.order(bench.series), bench.order(bench.series // 10), bench.forecast(bench.series)
+    )
+    (theirs,) = bench.seconds(partial(lightgbm_forecast, bench.file(bench.series, column="sold")), runs=1)
+    yield faster("order, against fitting and running one LightGBM model", ours, theirs)
+    yield as_long("order, against forecast on as many levels", ours, levels)
+    yield as_long(f"order on ten times the items, from {bench.series // 10:,}", ours, tenth)
+
+
+def lightgbm_forecast(path: Path, cover: int = 14) -> np.ndarray:
+    """One model for all items, of the next days' sales from lags, moving means and the calendar."""
+    import lightgbm
     import pandas as pd
 
-    (alone,) = bench.seconds(partial(pd.read_csv, bench.file(bench.series)))
-    yield as_long("the batch, against the call to pandas.read_csv alone", ours, alone)
+    sold = pd.read_csv(path, engine="pyarrow").pivot(index="time", columns="series", values="sold")
+    days = pd.to_datetime(sold.index)
+    tables = [sold.shift(lag) for lag in range(7)] + [
+        sold.rolling(span, 1).mean() for span in (7, 14, 28, 91, 364)
+    ]
+    tables += [sold.rolling(28, 2).std(), sold.rolling(cover).sum().shift(364 - cover)]
+    tables += [sold.mul(0).add(np.asarray(part), axis=0) for part in (days.dayofweek, days.dayofyear)]
+    features = np.stack([table.to_numpy(np.float32) for table in tables], axis=2)
+    target = sold.rolling(cover).sum().shift(-cover).to_numpy()[:-cover].ravel()
+    past = lightgbm.Dataset(features[:-cover].reshape(len(target), -1), target)
+    return lightgbm.train({"objective": "tweedie", "verbose": -1}, past).predict(features[-1])
 
 
 def start(bench: Bench) -> Iterator[Row]:
     imports = [sys.executable, "-c", "import pandas, scipy.special, typer"]
-    one, helping, floor = bench.seconds(bench.forecast(1), [*GQCLI, "--help"], imports, runs=5 * bench.runs)
-    yield as_long("one series, against importing pandas, scipy.special and typer", one, floor)
-    yield as_long("gqcli --help, against the same", helping, floor)
+    sales, items, coming = (str(SAMPLES / f"{name}.csv") for name in ("sales", "items", "open_orders"))
+    ordering = [
+        *GQCLI,
+        "order",
+        sales,
+        "--demand",
+        "quantity",
+        "--items",
+        items,
+        "--supply",
+        coming,
+        "--review",
+        "7",
+    ]
+    *times, floor = bench.seconds(
+        bench.forecast(1), ordering, [*GQCLI, "--help"], imports, runs=5 * bench.runs
+    )
+    for what, taken in zip(("one series", "order on the sample files", "gqcli --help"), times, strict=True):
+        yield as_long(f"{what}, against importing pandas, scipy.special and typer", taken, floor)
 
 
 def quantiles(bench: Bench) -> Iterator[Row]:
@@ -176,16 +243,21 @@ def scaling(bench: Bench) -> Iterator[Row]:
 
 
 def memory(bench: Bench) -> Iterator[Row]:
-    command = bench.forecast(10 * bench.series)
-    began, process, peak = time.perf_counter(), psutil.Popen(command), 0
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
-        time.sleep(0.05)
-    if process.returncode:
-        sys.exit(f"gqcli exited with {process.returncode}")
-    measure = f"{10 * bench.series:,} series: peak memory of all its processes"
-    yield measure, f"{peak / 1e6:.0f} MB", f"in {time.perf_counter() - began:.0f} s"
+    for name, command in (
+        ("forecast", bench.forecast(10 * bench.series)),
+        ("order", bench.order(10 * bench.series)),
+    ):
+        began, process, peak = time.perf_counter(), psutil.Popen(command), 0
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(
+                    peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)])
+                )
+            time.sleep(0.05)
+        if process.returncode:
+            sys.exit(f"gqcli exited with {process.returncode}")
+        measure = f"{name}, {10 * bench.series:,} series: peak memory of all its processes"
+        yield measure, f"{peak / 1e6:.0f} MB", f"in {time.perf_counter() - began:.0f} s"
 
 
 def jobs(bench: Bench) -> Iterator[Row]:
@@ -205,7 +277,9 @@ def jobs(bench: Bench) -> Iterator[Row]:
     yield faster("--jobs 2 against --jobs 1, without the reading", two, one)
 
 
-MEASURES = {measure.__name__: measure for measure in (batch, start, quantiles, qarch, scaling, memory, jobs)}
+MEASURES = {
+    measure.__name__: measure for measure in (batch, order, start, quantiles, qarch, scaling, memory, jobs)
+}
 
 
 def main() -> None:

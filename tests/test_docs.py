@@ -140,9 +140,7 @@ def test_python_examples(page, scratch):
 
 @pages("cron")
 def test_crontab(page, run, scratch):
-    stock = pd.read_csv("sample_data/stock.csv", parse_dates=["date"])
-    stock.to_excel("stock.xlsx", index=False)
-    shutil.copy("sample_data/orders.csv", "orders.csv")
+    shutil.copytree("sample_data", ".", dirs_exist_ok=True)
     jobs = [line for block in blocks(page, "cron") for line in block.lines if not re.match(r"\w+=", line)]
     assert jobs
     for line in jobs:
@@ -150,7 +148,7 @@ def test_crontab(page, run, scratch):
         words = shlex.split(re.fullmatch(r"(?:[\d*/,-]+ ){5}.*/gqcli (.*)", line)[1])
         result = run(*words)
         assert (result.code, result.out, result.err[:6]) == (3, "", "alert:")
-        assert set(pd.read_csv(words[words.index("-o") + 1]).series) == set(stock.sku)
+        assert set(pd.read_excel(words[words.index("-o") + 1]).series) == set(pd.read_csv("items.csv").sku)
 
 
 @pages("bash")

@@ -22,6 +22,8 @@ WILDEST = 12.0
 """In standard errors, the most that one product counts for."""
 SURE = 2.0
 """The standard errors past which a series' own errors overrule what was expected of it."""
+CEILING, FEWEST_CASES = 5.0, 3
+"""Whatever its pool does, a rate is never this many times less sure than all of its past errors say."""
 APART = 0.01
 """Short of that, its variance differs from the expected one by about as much again, and by this."""
 
@@ -65,4 +67,7 @@ def rate_doubt(rate: Rate, sizes: Sizes, noise: Floats, steps: int, terms: Float
     precision = errors.gram[:, 0, 0]
     excess = divide(errors.moments[:, 0] - np.vecdot(errors.gram[:, 0], terms), precision)
     near = 1 - 1 / (1 + precision * (expected + APART) ** 2)
-    return expected + near * excess + (1 - near) * beyond(excess, SURE * np.sqrt(divide(1.0, precision)))
+    doubt = expected + near * excess + (1 - near) * beyond(excess, SURE * np.sqrt(divide(1.0, precision)))
+    return np.minimum(
+        doubt, np.where(rate.cases >= FEWEST_CASES, CEILING * np.exp(rate.losses.min(axis=1)), np.inf)
+    )

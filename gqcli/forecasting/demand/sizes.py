@@ -19,8 +19,9 @@ SHAPE_SALES = 10.0
 """The sales at which a series' own sizes count as much as a gamma's shape."""
 MOST_SCATTER = 4.0
 """The largest variance of a gamma that stands in for sizes."""
+NEARLY = 0.95
 SMALLEST_LUMP = 1e-3
-"""As a share of the mean: a series that has had demand at every step."""
+"""The lump of a series that has had demand at every step is cut to this share, so that it always has some."""
 
 _NORMAL = ndtri(evenly(RATIOS))
 
@@ -47,18 +48,20 @@ def fit_sizes(wanted: Floats, mean: Floats, usable: Mask, counted: Mask, scatter
     """`mean` is each step's expected demand, and `scatter` the pool's."""
     sold = usable & (wanted > 0)
     sales = sold.sum(axis=1)
+    steady = (sales == usable.sum(axis=1)) & (sales > SHAPE_SALES)
     lump = _lump(mean, usable, sales)
+    lump[steady] *= SMALLEST_LUMP
     size = divide(mean, chance_of_demand(mean, lump[:, None]))
     own = order_statistics(divide(wanted, size), sold, RATIOS)
     own = divide(own, own.mean(axis=1, keepdims=True), 1.0)
 
-    # A counted demand is at least 1, so sizes near 1 cannot scatter much.
-    natural = 1 - counted * 0.95 / np.maximum(average(size, sold), 1)
+    # A counted demand is at least 1, so sizes near 1 cannot scatter much, nor at all if every step has one.
+    natural = 1 - counted * np.where(steady, 1, NEARLY) / np.maximum(average(size, sold), 1)
     seen = divide(own.var(axis=1) * sales, sales - 1.0)
     variance = seen + (scatter * natural - seen) / (1 + (np.maximum(sales - 1, 0) / PRIOR_SALES) ** 2)
     gamma = _gamma(np.minimum(variance, MOST_SCATTER)[:, None])
     ratios = gamma + (own - gamma) * (sales**2 / (sales**2 + SHAPE_SALES**2))[:, None]
-    return Sizes(lump, ratios, seen / natural, 1.0 * sales)
+    return Sizes(lump, ratios, seen / np.maximum(natural, 1 - NEARLY), 1.0 * sales)
 
 
 def _lump(mean: Floats, usable: Mask, sales: Floats) -> Floats:
@@ -70,8 +73,7 @@ def _lump(mean: Floats, usable: Mask, sales: Floats) -> Floats:
     for _ in range(4):
         none = np.exp(-np.minimum(table * rate[:, None], 50))
         rate = rate + np.clip(divide(none.mean(axis=1) - 1 + share, (none * table).mean(axis=1)), 0, 2 * rate)
-    lump = usual / rate
-    return np.where((sales == steps) & (steps > SHAPE_SALES), SMALLEST_LUMP * usual, lump)
+    return usual / rate
 
 
 def _gamma(variance: Floats) -> Floats:

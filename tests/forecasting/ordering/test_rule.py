@@ -31,7 +31,7 @@ def least_cost(needs, holding, shortage, tail=0):
     return for_least_cost(needs, holding * each, shortage * each, tail * each, each > 0)
 
 
-@pytest.mark.parametrize(("lead", "shortage", "on_hand"), [(0, 9, 0), (2, 4, 7), (3, 19, -12)])
+@pytest.mark.parametrize(("lead", "shortage", "on_hand"), [(0, 9, 0), (2, 5, 7), (3, 19, -12)])
 def test_with_back_orders_it_is_the_newsvendor(lead, shortage, on_hand):
     order = least_cost(need(poisson(6, lead + 1), [on_hand], lead, backorders=True), 1, shortage)
     assert order == stats.poisson(6 * (lead + 1)).ppf(shortage / (shortage + 1)) - on_hand
