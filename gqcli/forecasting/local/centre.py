@@ -3,19 +3,21 @@
 import numpy as np
 
 from gqcli.arrays import Floats, Singles
-from gqcli.forecasting.local.memory import MOMENTUM, Memory
+from gqcli.forecasting.local.memory import EXCESS, MOMENTUM, SLOW, Memory
 from gqcli.forecasting.local.trials import Trials
 from gqcli.forecasting.rowwise import average
 from gqcli.forecasting.smoothing import TINY, combine, normal_equations, ridge
 
-FIRST_DOUBT, DOUBT, LOCAL_DOUBT = 15.0, 300.0, 20.0
+FIRST_DOUBT, DOUBT, LOCAL_DOUBT = 15.0, 280.0, 12.0
 """The independent origins that a prior is worth: at one step, at longer horizons, and in the refit."""
 CONVINCING = 20.0
 """The squared t statistic past which a feature is soon left unshrunk."""
-OUTLIER = 1.5
+OUTLIER = 2.2
 """An error this many times the usual size counts half."""
-CARRY, CARRY_POWER = 1.7, 0.8
+CARRY, CARRY_POWER = 2.1, 0.73
 """A trend that persists in full is carried on for CARRY * h ** CARRY_POWER of the next h steps."""
+BUILDING = 0.6
+"""A slow feature counts this much more over a horizon three times as long, until the level has reverted."""
 
 
 def fit_centre(trials: Trials, memory: Memory, before: Floats) -> tuple[Singles, Singles]:
@@ -32,13 +34,9 @@ def fit_centre(trials: Trials, memory: Memory, before: Floats) -> tuple[Singles,
 
     gram, moments = normal_equations(features, surprise, weight)
     penalty = _penalty(trials, memory, gram, moments, np.vecdot(surprise * weight, surprise)[:, None])
-    errors = surprise - combine(ridge(gram + anchor, moments, penalty), features)
-    trust = _trust(errors / trials.scale, trials.weight)
-
-    gram, moments = normal_equations(features, surprise, weight * trust)
     overall = ridge(gram + anchor, moments, penalty)
     errors = surprise - combine(overall, features)
-    trust = _trust(errors / trials.scale, trials.weight * trust)
+    trust = _trust(errors / trials.scale, trials.weight)
 
     gram, moments = normal_equations(features, errors, weight * trust * trials.likeness)
     local = ridge(gram + 0.25 * anchor, moments, LOCAL_DOUBT / (trials.independent(trials.likeness) + TINY))
@@ -67,6 +65,7 @@ def _prior(trials: Trials, memory: Memory, before: Floats) -> Singles:
     """What the shorter horizon found still holds, seasons count in full, and a trend goes on, fading."""
     prior = before.astype(np.float32)
     prior[:, len(memory.penalties) :] = 1
+    prior[:, SLOW] *= 1 + BUILDING * (1 + prior[:, EXCESS, None]).clip(0, 1)
     prior[:, MOMENTUM] = np.minimum(
         CARRY * trials.steps**CARRY_POWER * memory.persistence[:, 0], trials.steps
     )

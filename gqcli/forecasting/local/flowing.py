@@ -1,6 +1,7 @@
 """The outlook of levels that flow up and down, as opposed to being refilled."""
 
 import numpy as np
+from scipy.special import expit
 
 from gqcli.data.panel import Panel
 from gqcli.forecasting.history.blocks import by_width
@@ -14,7 +15,7 @@ from gqcli.forecasting.rowwise import some
 
 LONGEST, CYCLES = 4096, 3
 """The steps of history that are used, unless so many cycles of a season take more."""
-MARKED = 0.8
+MARKED, MARKED_WIDTH = 0.48, 0.05
 """A seasonal drift of this share of a step halves the replays, which follow a season only roughly."""
 
 
@@ -22,7 +23,7 @@ def flowing_outlooks(panel: Panel, horizon: int, periods: tuple[float, ...]) -> 
     """By the law where it can carry a series, and else by paths."""
     for _, block in by_width(panel, max(LONGEST, int(CYCLES * max(periods, default=0))), horizon):
         fan = fan_of(block, horizon, periods)
-        blend = Blend.of(block, fan.swing**2 / (fan.swing**2 + MARKED**2))
+        blend = Blend.of(block, horizon, expit((fan.swing - MARKED) / MARKED_WIDTH))
         sampled = needs_paths(block, fan) | blend.needs_paths
         if len(rows := np.flatnonzero(~sampled)):
             part = block.select(rows)
@@ -30,4 +31,4 @@ def flowing_outlooks(panel: Panel, horizon: int, periods: tuple[float, ...]) -> 
         for run in path_blocks(int(sampled.sum()), horizon, PATHS):
             rows = np.flatnonzero(sampled)[run]
             part = block.select(rows)
-            yield part, some(blend, rows).outlook(part, sampled_moves(part, some(fan, rows)))
+            yield part, blend.outlook(rows, sampled_moves(part, some(fan, rows)))

@@ -13,9 +13,13 @@ from gqcli.forecasting.smoothing import TINY, smooth
 
 SCALES = (1, 3, 9, 27, 81)
 """Of the exponential averages of past changes, in steps."""
+TRENDS = slice(1, 1 + len(SCALES))
 MOMENTUM = 1 + SCALES.index(9)
 """The feature that carries a trend forward when there is too little history to say more."""
-HARMONICS = 10
+EXCESS = 1 + len(SCALES)
+SLOW = slice(MOMENTUM + 1, EXCESS + 1)
+"""The features whose effect goes on building: the longer averages, and the level's excess."""
+HARMONICS = 6
 LONG, CLIP = 30, 4.0
 """Among a few long cycles one flood would pass for a season, so changes are clipped to find them."""
 DRIVER_SCALES = (1, 27)

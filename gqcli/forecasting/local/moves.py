@@ -13,7 +13,7 @@ from gqcli.forecasting.history.misreadings import mend_misreadings
 from gqcli.forecasting.rowwise import average, divide
 from gqcli.forecasting.smoothing import smooth
 
-SURE_DRIFT = 20.0
+SURE_DRIFT = 40.0
 """The squared t statistic at which half of the mean change is taken as a steady drift."""
 RESTING = 0.2
 """In units: a level that rests on a wall is still pressed against it, though it shows no change."""

@@ -11,8 +11,8 @@ from gqcli.forecasting.smoothing import TINY
 LEAST_CYCLES = 1.9
 MEMORY = 30.0
 """In cycles: older ones count for less."""
-DOUBT = 0.8
-"""The share of a harmonic's sampling variance that is taken off its power."""
+DOUBT = 1.5
+"""The multiple of a harmonic's sampling variance that is taken off its power. Most harmonics are noise."""
 
 
 def pattern(values: Singles, weight: Singles, period: float, ahead: int, harmonics: int) -> Singles:

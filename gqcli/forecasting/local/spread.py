@@ -7,21 +7,25 @@ from gqcli.forecasting.local.scores import CHANCES, MIDDLE, STUDENT
 from gqcli.forecasting.local.trials import Trials
 from gqcli.forecasting.local.volatility import Volatility
 from gqcli.forecasting.rowwise import average
-from gqcli.forecasting.smoothing import TINY, combine
+from gqcli.forecasting.smoothing import TINY, combine, smooth
 
-FIRST_MIX = (0.3, 0.3, 0.15, 0.1, 0.15, 0.2)
-"""The shares, before any evidence, of: fast and slow errors, level, trend, season and a constant."""
+FIRST_MIX = (0.3, 0.3, 0.15, 0.1, 0.15, 0.2, 0.6)
+"""The shares, before any evidence, of: fast and slow one-step errors, level, trend, season, a constant, and
+recent errors over this horizon."""
+RECENT, SHORTEST = 3, 10
+"""Those errors are averaged over so many horizons, each of at least SHORTEST steps."""
 MIX_STEP, MIX_DOUBT = 12.0, 20.0
 """How far the mix moves in a round, and the independent errors at which it moves half as far."""
 CLIP = 5.0
-SHAPE_DOUBT, BIAS_DOUBT = 20.0, 80.0
+SHAPE_DOUBT, BIAS_DOUBT = 20.0, 50.0
 """The independent errors that Student's shape, and a median of zero, are each worth."""
 
 
 def fit_spread(trials: Trials, errors: Singles, volatility: Volatility) -> Floats:
     """(series x scores): the quantiles of today's error, shrunk toward Student's t about zero."""
     errors = errors / np.sqrt(np.maximum(trials.weight, 0.1))
-    scale = _scale(trials, np.abs(errors), _signals(trials, volatility))
+    missed = np.abs(errors)
+    scale = _scale(trials, missed, _signals(trials, missed, volatility))
     standard = errors / scale[:, :-1]
     seen = weighted_quantiles(standard, trials.likeness)
     bias = seen[:, MIDDLE, None]
@@ -36,7 +40,7 @@ def fit_spread(trials: Trials, errors: Singles, volatility: Volatility) -> Float
     return np.sort(quantiles + bias * count / (count + BIAS_DOUBT), axis=1) * scale[:, -1:]
 
 
-def _signals(trials: Trials, volatility: Volatility) -> Singles:
+def _signals(trials: Trials, missed: Singles, volatility: Volatility) -> Singles:
     """(series x signals x origins and today), in the order of FIRST_MIX."""
     series, origins = trials.outcome.shape
     signals = np.ones((series, len(FIRST_MIX), origins + 1), dtype=np.float32)
@@ -44,7 +48,19 @@ def _signals(trials: Trials, volatility: Volatility) -> Singles:
     for index, signal in enumerate(known):
         signals[:, index, :-1], signals[:, index, -1] = signal[:, trials.origins], signal[:, -1]
     signals[:, :3] *= signals[:, 4:5]
+    # An error is known only once its horizon has passed. Today knows them all.
+    lately, lag = _lately(trials, missed), -(-trials.steps // trials.stride)
+    signals[:, -1, lag:-1], signals[:, -1, -1] = lately[:, :-lag], lately[:, -1]
     return signals
+
+
+def _lately(trials: Trials, missed: Singles) -> Singles:
+    """A slow change of trend does not show in the errors of one step, but it does in these."""
+    scale = RECENT * max(trials.steps, SHORTEST) / trials.stride
+    relative = np.minimum(missed / (average(missed, trials.weight, keepdims=True) + TINY), CLIP)
+    return (smooth(relative * trials.weight, scale) + 0.5 / scale) / (
+        smooth(trials.weight, scale) + 0.5 / scale
+    )
 
 
 def _scale(trials: Trials, size: Singles, signals: Singles) -> Singles:

@@ -12,7 +12,7 @@ from gqcli.forecasting.local.season import pattern
 from gqcli.forecasting.rowwise import average
 from gqcli.forecasting.smoothing import TINY, combine, normal_equations, ridge, smooth
 
-FAST, SLOW = 4, 30
+FAST, SLOW = 3, 30
 """The scales, in steps, of the averages of past errors."""
 HARMONICS = 3
 QUIETEST_SEASON = 0.25

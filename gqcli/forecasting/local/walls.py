@@ -80,7 +80,21 @@ def sampled_moves(panel: Panel, fan: Fan) -> Floats:
     np.rint(net, out=net, where=panel.whole[:, None, None])
     if (fan.floor.firmness < 1).any():
         _cushion(net, panel, fan.floor)
-    return np.diff(net, axis=1, prepend=0)
+    moves = np.diff(net, axis=1, prepend=0)
+    _forget_walls(moves, panel, np.pad(divide(kept[:, 1:] * after, before, 1.0).clip(0, 1), ((0, 0), (1, 0))))
+    return moves
+
+
+def _forget_walls(moves: Floats, panel: Panel, memory: Floats) -> None:
+    """A level that reverts forgets what a wall held back, as it does any other push. In place."""
+    level, held = panel.start[:, None], np.zeros(1)
+    for step, move in enumerate(moves.swapaxes(0, 1)):
+        back = held * (1 - memory[:, step, None])
+        np.rint(back, out=back, where=panel.whole[:, None])
+        move -= back
+        free = level + move
+        level = np.clip(free, 0, panel.ceiling[:, None])
+        held = held - back + level - free
 
 
 def _cushion(net: Floats, panel: Panel, floor: Floor) -> None:

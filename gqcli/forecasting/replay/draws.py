@@ -6,14 +6,12 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri
 
-from gqcli.arrays import Singles
+from gqcli.arrays import Ints, Mask, Singles
 from gqcli.forecasting.rowwise import evenly
 
 SLICES, EACH = 16, 16
 """A series' paths come in so many slices of so many. A slice is all replays, or all the model's."""
 PATHS = SLICES * EACH
-KEPT = 0.97
-"""The share of a change of pace that lasts to the next step."""
 
 
 def _even(stride: float) -> Singles:
@@ -21,7 +19,9 @@ def _even(stride: float) -> Singles:
     return ((0.5 + np.arange(PATHS) * stride) % 1).astype(np.float32).reshape(SLICES, EACH)
 
 
-START, PACE, ISSUE, DELIVERY, SUDDEN, RESCUE = (_even(root**0.5) for root in (1.25, 2, 3, 7, 11, 13))
+START, PACE, ISSUE, DELIVERY, SUDDEN, RESCUE, UNSPLIT, CEILING = (
+    _even(root**0.5) for root in (1.25, 2, 3, 7, 11, 13, 17, 19)
+)
 """One uniform for each path."""
 
 
@@ -31,8 +31,6 @@ class ReplayDraws:
 
     noise: Singles
     """Normal."""
-    wander: Singles
-    """A sum of normal steps that fade."""
     size: Singles
     """Uniform, as are the rest."""
     restart: Singles
@@ -41,10 +39,12 @@ class ReplayDraws:
 
 @lru_cache(maxsize=1)
 def replay_draws(horizon: int) -> ReplayDraws:
-    even = np.tile(evenly(PATHS).astype(np.float32), (horizon, 5, 1))
-    uniforms = np.random.default_rng(3).permuted(even, axis=2).reshape(horizon, 5, SLICES, EACH)
-    noise, shocks, size, restart, rounding = uniforms.swapaxes(0, 1)
-    wander = ndtri(shocks)
-    for step in range(1, horizon):
-        wander[step] += KEPT * wander[step - 1]
-    return ReplayDraws(ndtri(noise), wander, size, restart, rounding)
+    even = np.tile(evenly(PATHS).astype(np.float32), (horizon, 4, 1))
+    uniforms = np.random.default_rng(3).permuted(even, axis=2).reshape(horizon, 4, SLICES, EACH)
+    noise, size, restart, rounding = uniforms.swapaxes(0, 1)
+    return ReplayDraws(ndtri(noise), size, restart, rounding)
+
+
+def paths_where(chosen: Mask) -> tuple[Ints, Ints]:
+    """The rows and columns of a few (slice x path) cells, found faster than by `np.nonzero`."""
+    return np.divmod(np.flatnonzero(chosen), EACH)

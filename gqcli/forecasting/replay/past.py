@@ -24,6 +24,8 @@ class Past:
 
     unit: Floats
     counted: Mask
+    highest: Floats
+    """One for each series, in the level's own units."""
     level: Singles
     change: Singles
     """What led to each level, with one-off jumps cut down."""
@@ -43,7 +45,8 @@ class Past:
 
     @classmethod
     def read(cls, panel: Panel) -> "Past":
-        ledger = Ledger.read(panel.latest(min(panel.level.shape[1], LONGEST)))
+        recent = panel.latest(min(panel.level.shape[1], LONGEST))
+        ledger = Ledger.read(recent)
         width = ledger.level.shape[1]
         inside = np.arange(width) > ledger.first[:, None]
         shrunk = ledger.change.copy()
@@ -61,6 +64,7 @@ class Past:
         return cls(
             unit=ledger.unit,
             counted=ledger.counted,
+            highest=np.fmax.reduce(recent.level, axis=1),
             level=level,
             change=change,
             inside=inside,

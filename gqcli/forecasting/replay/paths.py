@@ -9,13 +9,16 @@ from gqcli.forecasting.replay.analogues import analogues, log_pace
 from gqcli.forecasting.replay.past import Past
 from gqcli.forecasting.replay.surprises import Surprises
 
-ELASTICITY, SCANT = 0.3, 0.02
-"""A fall scales with this power of the level, which counts as at least SCANT of a high one."""
+ELASTICITIES, SCANT = (0.12, 0.45), 0.02
+"""A fall scales with this power of the level plus SCANT of a high one: for an item that has never run out,
+and for one that has, whose last units go more slowly."""
 PACE_POWER = 0.15
 """And with this power of today's pace over the analogue's."""
-DOUBT, WANDER, NOISE = 2.2, 0.05, 0.15
-"""Deviations of a change's logarithm: for a whole path, times the root of the steps of history; added
-at each step; and of one change alone."""
+DOUBT, NOISE = 2.3, 0.1
+"""Deviations of a change's logarithm: for a whole path, times the root of the steps of history, and
+of one change alone."""
+UNSPLIT = 0.4
+"""The share of the paths in which an issue larger than the stock is turned down, and a remnant stays."""
 TOPPING_UP = 0.35
 """The share of a path's distance from its analogue's level that a delivery makes up."""
 
@@ -40,19 +43,23 @@ def replay_moves(
     speed += PACE_POWER * (pace[rows, -1:] - pace.take(at))
     level = np.repeat(start[rows, None].astype(np.float32), draws.EACH, axis=1)
     ceiling, counted = capacity[rows, None].astype(np.float32), past.counted[rows, None]
-    demand = past.demand[rows]
+    demand, unsplit = past.demand[rows], draws.UNSPLIT[slices] < UNSPLIT
+    elasticity = np.array(ELASTICITIES, np.float32)[(past.emptyings[rows] > 0).astype(int)]
     surprises = Surprises(past, rows, slices)
     moves = np.empty((horizon, *at.shape), np.float32)
     for step, move in enumerate(moves):
-        row, path = np.nonzero(at == today)
+        row, path = draws.paths_where(at == today)
         chosen = (random.restart[step, slices[row], path] * draws.PATHS).astype(int)
         at[row, path] = starts[rows[row], chosen]
         then = change.take(at)
-        scale = ELASTICITY * (np.log(level + scant) - log_level.take(at)) + speed
-        scale += (WANDER * random.wander[step])[slices]
+        scale = elasticity * (np.log(level + scant) - log_level.take(at)) + speed
         np.multiply(then, np.exp(scale * (then < 0) + (NOISE * random.noise[step])[slices]), out=move)
         move += pull.take(at) * (past.level.take(at) - level)
         move *= (then <= 0) | (move > 0)
+        row, path = draws.paths_where(level + move < 0)
+        move[row, path] *= ~(
+            unsplit[row, path] & (level[row, path] > 0) & (past.level.take(at[row, path] + 1) > 0)
+        )
         move -= demand * ((level == 0) & (move == 0))
         surprises.strike(move, level, random.size[step])
         np.floor(move + random.rounding[step][slices], out=move, where=counted)

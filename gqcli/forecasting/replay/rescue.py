@@ -44,7 +44,7 @@ class Rescue:
         chance = odds / (1 + odds)
         return cls(chance * (chance > RARE), (survived.min(axis=1) - fall[:, 0]) * past.unit)
 
-    def withhold(self, moves: Floats, start: Floats, capacity: Floats) -> None:
+    def spared(self, moves: Floats, start: Floats, capacity: Floats) -> Floats:
         """Take that share of the emptying falls out of the moves, in place, evenly over the paths."""
         level = start[:, None] + np.zeros(draws.PATHS)
         clocks = np.tile(draws.RESCUE.T.ravel(), (len(start), 1))
@@ -54,3 +54,4 @@ class Rescue:
             move *= ~emptying | (clocks >= 1)
             clocks -= clocks >= 1
             level = np.clip(level + move, 0, capacity[:, None])
+        return moves

@@ -11,7 +11,7 @@ SMOOTH, PER_LUMPINESS = 0.3, 1.6
 SMOOTH, which heavy tails alone do not reach."""
 RESTLESS, PER_REST = 0.3, 0.6
 """The same for the share of steps with no change, which rounding alone can bring to RESTLESS."""
-NEAR, PER_TURNOVER = 1.5, 2.5
+NEAR, PER_TURNOVER = 1.5, 3.5
 """A level that comes within NEAR lumps of zero, and soon forgets where it was, has shown all that it does."""
 STORE = 0.25
 """What a refilled store starts with."""

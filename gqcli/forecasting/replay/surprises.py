@@ -12,15 +12,15 @@ from gqcli.forecasting.replay.past import Past
 
 CREDIT = 6.0
 """The steps that are added to every history."""
-ISSUES, DELIVERIES = 1.1, 0.5
+ISSUES, DELIVERIES = 1.05, 0.35
 """The surprises of each kind that come in as many steps as the history has."""
 ISSUE_SIZE = 0.8
 """The mean of an issue, over the geometric mean of a lump and a high level."""
 PER_EMPTYING, PER_LUMP = 0.15, 0.1
 """Issues that take all there is: times the root of past stock-outs, and times a lump over a high level."""
-DELIVERY_SIZE, DELIVERY_SCATTER = 0.55, 0.7
+DELIVERY_SIZE, DELIVERY_SCATTER = 0.85, 0.7
 """A delivery is lognormal, with a median of this share of a high level."""
-RELUCTANCE = 3.0
+RELUCTANCE = 6.0
 """A delivery is exp(-RELUCTANCE) times as likely at a high level as at zero."""
 
 
@@ -54,6 +54,6 @@ class Surprises:
 
 
 def _struck(clocks: Singles) -> tuple[Ints, Ints]:
-    row, path = np.divmod(np.flatnonzero(clocks >= 1), draws.EACH)
+    row, path = draws.paths_where(clocks >= 1)
     clocks[row, path] -= 1
     return row, path

@@ -38,14 +38,14 @@ def refill_outlooks(panel: Panel, horizon: int, known: Knowledge, notes: Notes) 
         deliveries = find_deliveries(ledger, expected, block.week)
         irregular = fit_irregular(ledger, expected, demand.step_ratios(fit.rate[:, 0]), deliveries)
         plans = make_plans(deliveries, irregular.score)
-        blend = Blend.of(block, np.maximum(plans.proven, told), is_store=True)
+        blend = Blend.of(block, horizon, np.maximum(plans.proven, told), is_store=True)
         for rows in path_blocks(len(block), horizon, PATHS):
             part = block.select(rows)
             moves = _moves(
                 part, some(ledger, rows), some(demand, rows), some(plans, rows), some(irregular, rows)
             )
             amounts = moves * ledger.unit[rows, None, None]
-            yield part, some(blend, rows).outlook(part, amounts)
+            yield part, blend.outlook(rows, amounts)
 
 
 def _moves(panel: Panel, ledger: Ledger, demand: Demand, plans: Plans, irregular: Irregular) -> Singles:

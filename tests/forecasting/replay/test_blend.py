@@ -38,7 +38,7 @@ def shelves(series, steps, last):
 
 def test_smooth_series_get_no_replays(daily):
     level = stores.far_from_zero(30, 400)
-    assert not Blend.of(daily(level), np.zeros(30)).slices.any()
+    assert not Blend.of(daily(level), 5, np.zeros(30)).slices.any()
 
 
 def test_an_item_that_only_sells_is_not_expected_to_grow(answer):
@@ -80,7 +80,7 @@ def test_a_lumpy_stock_far_from_zero_raises_no_alert(answer, steps):
 
 def test_packs_stay_packs_and_under_the_capacity(daily):
     panel = daily(25 * shelves(5, 200, 0), capacity=np.full(5, 200.0))
-    level = Blend.of(panel, np.zeros(5)).outlook(panel, np.zeros((5, 10, PATHS))).level
+    level = Blend.of(panel, 10, np.zeros(5)).outlook(slice(None), np.zeros((5, 10, PATHS))).level
     assert np.unique(level).tolist() == list(range(0, 201, 25))
 
 
@@ -101,5 +101,14 @@ def test_no_digit_depends_on_company_or_the_horizon(answer):
 
 def test_a_rescue_withholds_its_share_of_each_emptying():
     moves = np.full((1, 3, PATHS), -5.0)
-    Rescue(np.array([0.75]), np.zeros(1)).withhold(moves, np.array([7.0]), np.array([np.inf]))
+    Rescue(np.array([0.75]), np.zeros(1)).spared(moves, np.array([7.0]), np.array([np.inf]))
     np.testing.assert_allclose((moves[0] == 0).mean(axis=1), [0, 0.75, 0.5], atol=0.01)
+
+
+def test_a_level_that_often_stands_at_its_highest_is_not_forecast_above_it(answer):
+    level, levels = np.full(20, 100.0), []
+    for move in np.random.default_rng(3).normal(0.5, 3, (300, 20)):
+        levels.append(level := np.minimum(level + move, 100))
+    level = np.stack(levels, axis=1)
+    assert answer(level, 14, "quantiles", np.array([0.9])).max() == pytest.approx(100)
+    assert (answer(level, 14, "p_reach", np.full(20, 100.5))[:, -1] < 0.06).all()
