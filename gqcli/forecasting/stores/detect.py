@@ -32,7 +32,8 @@ def _saw_toothed(level: Floats, monthly: bool) -> Mask:
     A short history cannot show whether its jumps are ordered, so there rare and large ones are enough.
     If it is `monthly` and has run empty they need not be rare, for a month can hold a whole cycle.
     """
-    level = (level / np.fmax.reduce(level, axis=1, keepdims=True)).astype(np.float32)
+    highest = np.fmax.reduce(level, axis=1, keepdims=True)
+    level = (level / np.where(highest > 0, highest, 1)).astype(np.float32)
     change = np.diff(level, axis=1)
     seen, before, rise = np.isfinite(change), np.fmax(level[:, :-1], 0), np.fmax(change, 0)
     root = np.sqrt(rise)

@@ -64,3 +64,10 @@ def test_the_answer_depends_on_neither_units_nor_padding(daily):
     level = stores.catalogue(90, 50)
     padded = np.pad(level * 1e-9, ((0, 0), (900, 0)), constant_values=np.nan)
     assert is_refilled(daily(padded)).tolist() == is_refilled(daily(level)).tolist()
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_empty_store_with_only_misreadings_is_not_refilled(daily):
+    level = np.zeros(200)
+    level[[40, 120]] = 5
+    assert not is_refilled(daily(level))[0]
