@@ -9,6 +9,11 @@ from gqcli.forecasting.demand.draws import WANDER_STEPS, DemandDraws
 from gqcli.forecasting.demand.sizes import RATIOS
 from gqcli.forecasting.rowwise import divide, evenly
 
+SURE = 20.0
+"""At so many lumps a step is sure of demand."""
+JUST_OVER_ONE = np.nextafter(np.float32(1), np.float32(2))
+"""So that no chance of demand is exactly zero."""
+
 
 @dataclass(frozen=True)
 class Demand:
@@ -42,25 +47,26 @@ class Demand:
         median = self.expected[:, :horizon] * np.exp(-variance / 2) / self.lump[:, None]
         lumps *= median.astype(np.float32)[..., None]
         paths = self._amounts(lumps, 1 - draws.ratio)
-        paths += self.counted[:, None, None] * draws.rounding
-        return np.floor(paths, out=paths, where=self.counted[:, None, None])
+        rows = slice(None) if self.counted.all() else self.counted
+        paths[rows] = np.floor(paths[rows] + draws.rounding)
+        return paths
 
     def step_ratios(self, mean: Floats) -> Floats:
         """(series x RATIOS): the quantiles of a step's demand over its `mean`, zeros included."""
-        lumps = np.repeat(np.maximum(mean / self.lump, 1e-6)[:, None, None], RATIOS, axis=2)
+        lumps = np.repeat(np.maximum(mean / self.lump, 1e-4)[:, None, None], RATIOS, axis=2)
         amounts = self._amounts(lumps.astype(np.float32), evenly(RATIOS)[::-1].astype(np.float32))[:, 0]
         return divide(amounts, amounts.mean(axis=1, keepdims=True, dtype=float), 1.0)
 
     def _amounts(self, lumps: Singles, above: Singles) -> Singles:
         """The amounts that are passed with the chances `above`, at means of so many lumps. In place."""
-        chance = np.negative(lumps)
-        np.expm1(chance, out=chance)
-        np.subtract(1e-20, chance, out=chance)
+        chance = np.maximum(-lumps, -SURE)
+        np.exp(chance, out=chance)
+        np.subtract(JUST_OVER_ONE, chance, out=chance)
         lumps /= chance
         np.divide(above * RATIOS, chance, out=chance)
-        ranks = np.minimum(chance, RATIOS, out=chance).astype(np.int32)
+        np.minimum(chance, RATIOS, out=chance)
+        ranks = chance.astype(np.int32) + (np.arange(len(lumps), dtype=np.intp) * (RATIOS + 1))[:, None, None]
         table = np.zeros((len(lumps), RATIOS + 1), np.float32)
         table[:, :-1] = self.ratios[:, ::-1] * self.lump[:, None]
-        ranks += (np.arange(len(lumps), dtype=np.int32) * (RATIOS + 1))[:, None, None]
-        lumps *= table.take(ranks, mode="wrap")
+        lumps *= table.take(ranks, mode="clip", out=chance)
         return lumps

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from gqcli.arrays import Floats, Ints, Mask
+from gqcli.arrays import Floats, Ints, Mask, Singles
 from gqcli.forecasting.demand.trust import Pattern, trusted
 from gqcli.forecasting.rowwise import around, divide, pick
 
@@ -15,8 +15,10 @@ FINE, BROAD = 52, 12
 """A long cycle is looked at in this many stretches, in this many, and step by step."""
 BASE = 21
 """The fewest steps that the demand around a step is averaged over."""
-MEMORY = 52.0
-"""In cycles: older ones count for less."""
+MEMORY, FORGOTTEN = 52.0, 6
+"""In cycles: older ones count for less, down to exp(-FORGOTTEN)."""
+LOOKS = 3
+"""A stretch is looked at so many times as it slides by its own length."""
 LEAST_CYCLES = 1.5
 """The history that it takes for a series to have a season of its own."""
 LONGEST_WEEK = 31
@@ -71,11 +73,14 @@ def profile_of(
             expected, peaks = _peaks(amount, expected, period, offset)
             found.append(Pattern(peaks, 0 * peaks, np.zeros((len(peaks), 1))))
         else:
+            stride = max(1, scale // LOOKS)
             sums = [
-                _folded(each if scale == 1 else around(each, scale), period, offset)
+                _folded(each if scale == 1 else around(each, scale), period, offset, stride)
                 for each in (amount, expected)
             ]
-            found.append(trusted(sums[0], sums[1], signal, pooled, scale, once))
+            seen = trusted(sums[0], sums[1], signal, pooled, scale / stride, once)
+            spread = [each.repeat(stride, axis=1)[:, : round(period)] for each in (seen.factors, seen.doubts)]
+            found.append(Pattern(spread[0], spread[1], seen.shown))
     factors, doubts, shown = zip(*(vars(each).values() for each in found), strict=True)
     return Pattern(np.prod(factors, axis=0), np.sum(doubts, axis=0), np.hstack(shown))
 
@@ -102,14 +107,19 @@ def _peaks(amount: Floats, expected: Floats, period: float, offset: float) -> tu
     return expected, factors
 
 
-def _folded(values: Floats, period: float, offset: float) -> Floats:
-    """(series x cycle x phase), with the older cycles faded."""
-    columns, weights = _cycles(values.shape[1], period, offset)
-    return values.take(columns, axis=1) * weights
+def _folded(values: Floats, period: float, offset: float, stride: int = 1) -> Singles:
+    """(series x cycle x phase) for every `stride`-th phase, with the older cycles faded."""
+    columns, weights = _cycles(values.shape[1], period, offset, stride)
+    if (
+        len(columns) > columns.shape[1]
+    ):  # Sums over the cycles are quickest with the longer axis last in memory.
+        return (values.astype(np.float32).take(columns.T, axis=1) * weights.T).swapaxes(1, 2)
+    return values.astype(np.float32).take(columns, axis=1) * weights
 
 
 @lru_cache(maxsize=64)
-def _cycles(width: int, period: float, offset: float) -> tuple[Ints, Floats]:
+def _cycles(width: int, period: float, offset: float, stride: int) -> tuple[Ints, Singles]:
     age = np.arange(int(np.ceil(width / period)), 0, -1)[:, None]
-    columns = width - (period * age + offset).astype(int) + np.arange(round(period))
-    return columns.clip(0, width - 1), np.exp((1 - age) / MEMORY) * ((columns >= 0) & (columns < width))
+    columns = width - (period * age + offset).astype(int) + np.arange(0, round(period), stride) + stride // 2
+    weights = np.exp(np.maximum((1 - age) / MEMORY, -FORGOTTEN)) * ((columns >= 0) & (columns < width))
+    return columns.clip(0, width - 1), weights.astype(np.float32)

@@ -34,7 +34,7 @@ def lone_one_offs(demand: Floats, known: Mask) -> tuple[Mask, Mask]:
 
 def bursts(demand: Floats, known: Mask) -> Mask:
     """The one run of steps, now over, in which demand stood far above anything before or since."""
-    means = divide(around(demand * known, RUN), around(1.0 * known, RUN).clip(RUN / 2))
+    means = around(demand * known, RUN) / np.maximum(around(known, RUN), RUN / 2)
     peak, usual = means.max(axis=1), divide(np.vecdot(demand, known), known.sum(axis=1))
     found = np.zeros(demand.shape, bool)
     rows = np.flatnonzero(
