@@ -42,15 +42,25 @@ Examples:
 
 Exit status: 0 done, 1 bad input, 2 wrong usage, 3 --alert fired, 4 some series failed.
 """
+COMMANDS: dict[str, Callable[..., None]] = {
+    "order": order,
+    "forecast": forecast,
+    "backtest": backtest,
+    "fit": fit,
+    "service": service,
+}
 
 
-def build() -> typer.Typer:
-    """All the commands."""
+def build(named: str | None = None) -> typer.Typer:
+    """All the commands, or only the one that is `named`: the others' options would slow its start."""
     app = _group("Say what to order, where a stock level will be, and the chance that it runs out.")
     app.callback(epilog=EXAMPLES)(_options)
+    if named in COMMANDS:
+        _add(app, **{named: COMMANDS[named]})
+        return app
     bound = _group("Bounds on the overflow of a buffer and on the length of a queue.")
     simulate = _group("Draw from a model, to check a formula or to make data.")
-    _add(app, order=order, forecast=forecast, backtest=backtest, fit=fit, service=service)
+    _add(app, **COMMANDS)
     _add(bound, supremum=bound_supremum, qarch=bound_qarch)
     _add(
         simulate,
@@ -92,7 +102,8 @@ def main() -> None:
 def run(words: Sequence[str] | None) -> int:
     """Run a command line, by default that of the process, and give its exit status."""
     try:
-        return build()(words, prog_name="gqcli", standalone_mode=False) or 0
+        named = next(iter(sys.argv[1:] if words is None else words), None)
+        return build(named)(words, prog_name="gqcli", standalone_mode=False) or 0
     except typer.TyperException as error:
         return _refuse(error)
     except InputError as error:

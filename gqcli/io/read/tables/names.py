@@ -4,16 +4,28 @@ An earlier group is preferred to a later one.
 """
 
 import re
+from collections.abc import Callable
+from functools import cached_property
 
 from gqcli.io.read.tables.table import plain_name
 
-Names = tuple[re.Pattern[str], ...]
+
+class _Group:
+    """Names that are equally good. It is compiled at first use, since a run needs few of them."""
+
+    def __init__(self, names: str) -> None:
+        self._names = names
+
+    @cached_property
+    def fullmatch(self) -> Callable[[str], re.Match[str] | None]:
+        return re.compile("|".join(self._names.split()).replace("QTY", "(qty|quantity|units)")).fullmatch
+
+
+Names = tuple[_Group, ...]
 
 
 def _groups(*groups: str) -> Names:
-    return tuple(
-        re.compile("|".join(group.split()).replace("QTY", "(qty|quantity|units)")) for group in groups
-    )
+    return tuple(map(_Group, groups))
 
 
 TIME = _groups(
