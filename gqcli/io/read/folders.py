@@ -23,7 +23,7 @@ _NOT_DATA |= {".htm", ".prom"}
 _UNFINISHED = {".tmp", ".part", ".partial", ".crdownload", ".bak", ".lock", ".swp", ".crc"}
 _HIDDEN = (".", "_", "~$", "lost+found", "$RECYCLE.BIN", "System Volume Information")
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
-_WHOLE_TIMES = (re.compile("time|date|ds|datetime|timestamp|t|ts|epoch|step"),)
+
 
 Keys = dict[str, str]
 
@@ -96,7 +96,7 @@ def _is_news(table: Table, key: str, value: str) -> bool:
     has_times = bool(dates_across(table.columns)) or any(
         not names.is_named(table.columns[at], names.ITEM_DATES)
         if kind is Kind.DATE
-        else kind is Kind.NUMBER and names.is_named(table.columns[at], _WHOLE_TIMES)
+        else kind is Kind.NUMBER and names.is_named(table.columns[at], names.WHOLE_TIMES)
         for at, kind in kinds.items()
     )
     return not has_times or names.name_key(key) in ("hour", "minute")

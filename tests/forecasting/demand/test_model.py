@@ -5,7 +5,6 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from dateutil.easter import easter
 
 import gqcli
 from tests.shops import END, day, drained, poisson, table
@@ -132,8 +131,8 @@ def test_a_short_yearly_peak_keeps_its_dates_through_leap_years(year):
 
 @pytest.mark.parametrize("series", [1, 8])
 def test_a_peak_moves_with_easter(series):
-    dates = pd.date_range(end=pd.Timestamp(easter(2025)) - pd.Timedelta(days=8), periods=1500)
-    until = np.array([(easter(date.year) - date.date()).days for date in dates])
+    dates = pd.date_range(end="2025-04-12", periods=1500)
+    until = np.array([(date + pd.offsets.Easter() - date).days for date in dates])
     frame = table(poisson(np.where((until > 0) & (until <= 7), 50, 10), series), end=dates[-1])
     assert ahead(frame, 7, holidays="DE")[0]["demand"].mean() == pytest.approx(350, rel=0.15)
     assert ahead(frame, 7)[0]["demand"].mean() < 200

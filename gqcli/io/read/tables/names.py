@@ -28,6 +28,7 @@ def _groups(*groups: str) -> Names:
     return tuple(map(_Group, groups))
 
 
+WHOLE_TIMES = _groups("time date ds datetime timestamp t ts epoch step")
 TIME = _groups(
     "time date ds datetime timestamp",
     "t day week month quarter year period step hour moment when dt ts epoch weekending asof kw woche monat "
