@@ -88,12 +88,12 @@ def sampled_moves(panel: Panel, fan: Fan) -> Floats:
 def _forget_walls(moves: Floats, panel: Panel, memory: Floats) -> None:
     """A level that reverts forgets what a wall held back, as it does any other push. In place."""
     level, held = panel.start[:, None], np.zeros(1)
-    for step, move in enumerate(moves.swapaxes(0, 1)):
-        back = held * (1 - memory[:, step, None])
-        np.rint(back, out=back, where=panel.whole[:, None])
-        move -= back
+    whole, ceiling = panel.whole[:, None], panel.ceiling[:, None]
+    for move, forgotten in zip(moves.swapaxes(0, 1), 1 - memory.T[..., None], strict=True):
+        back = held * forgotten
+        move -= np.rint(back, out=back, where=whole)
         free = level + move
-        level = np.clip(free, 0, panel.ceiling[:, None])
+        level = np.minimum(np.maximum(free, 0), ceiling)
         held = held - back + level - free
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from gqcli.arrays import Floats, Mask
 
-CELLS = 250_000
+CELLS = 400_000
 """Series x steps x paths in one PathOutlook: few enough to stay near the processor's cache."""
 
 ROUNDING = 1e-11

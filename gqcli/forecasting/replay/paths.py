@@ -17,7 +17,7 @@ PACE_POWER = 0.15
 DOUBT, NOISE = 2.3, 0.1
 """Deviations of a change's logarithm: for a whole path, times the root of the steps of history, and
 of one change alone."""
-UNSPLIT = 0.4
+UNSPLIT = 0.5
 """The share of the paths in which an issue larger than the stock is turned down, and a remnant stays."""
 TOPPING_UP = 0.35
 """The share of a path's distance from its analogue's level that a delivery makes up."""

@@ -48,10 +48,11 @@ class Rescue:
         """Take that share of the emptying falls out of the moves, in place, evenly over the paths."""
         level = start[:, None] + np.zeros(draws.PATHS)
         clocks = np.tile(draws.RESCUE.T.ravel(), (len(start), 1))
+        lowest, passing = np.maximum(self.lowest, 0)[:, None], 1 - self.chance[:, None]
         for move in moves.swapaxes(0, 1):
-            emptying = (level > np.maximum(self.lowest, 0)[:, None]) & (level + move <= ROUNDING * level)
-            clocks += emptying * (1 - self.chance[:, None])
+            emptying = (level > lowest) & (level + move <= ROUNDING * level)
+            clocks += emptying * passing
             move *= ~emptying | (clocks >= 1)
             clocks -= clocks >= 1
-            level = np.clip(level + move, 0, capacity[:, None])
+            level = np.minimum(np.maximum(level + move, 0), capacity[:, None])
         return moves

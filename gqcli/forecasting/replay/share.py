@@ -17,8 +17,9 @@ STORE = 0.25
 """What a refilled store starts with."""
 MOST = 0.85
 """The model keeps a say, for the trends and seasons that a replay misses."""
-FEW_STEPS = 16.0
-"""A history of so many steps gets half the share of a long one."""
+FEW_STEPS = 10.0, 20.0
+"""A history of so many steps gets half the share of a long one: beside the general method, and beside the
+model of refills, whose priors make more of a short one."""
 
 
 def replay_share(past: Past, is_store: bool) -> Floats:
@@ -32,7 +33,7 @@ def replay_share(past: Past, is_store: bool) -> Floats:
         + PER_TURNOVER * (1 - past.kept) * (lowest < NEAR * past.lump)
     )
     # A line drawn across a gap is not worth replaying, and nor is a level that has never moved.
-    known = past.mean(past.seen) * past.steps / (past.steps + FEW_STEPS) * (past.lump > 0)
+    known = past.mean(past.seen) * past.steps / (past.steps + FEW_STEPS[is_store]) * (past.lump > 0)
     return (np.minimum(share, MOST) * known)[:, 0]
 
 

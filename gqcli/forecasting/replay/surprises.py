@@ -12,11 +12,11 @@ from gqcli.forecasting.replay.past import Past
 
 CREDIT = 6.0
 """The steps that are added to every history."""
-ISSUES, DELIVERIES = 1.05, 0.35
+ISSUES, DELIVERIES = 1.1, 0.35
 """The surprises of each kind that come in as many steps as the history has."""
-ISSUE_SIZE = 0.8
+ISSUE_SIZE = 0.85
 """The mean of an issue, over the geometric mean of a lump and a high level."""
-PER_EMPTYING, PER_LUMP = 0.15, 0.1
+PER_EMPTYING, PER_LUMP = 0.2, 0.1
 """Issues that take all there is: times the root of past stock-outs, and times a lump over a high level."""
 DELIVERY_SIZE, DELIVERY_SCATTER = 0.85, 0.7
 """A delivery is lognormal, with a median of this share of a high level."""
