@@ -62,7 +62,8 @@ def make_plans(deliveries: Deliveries, irregular_score: Floats) -> Plans:
     placed, position = replay(deliveries, calendar, rules)
     placed, position = placed[..., :-1], position[..., :-1]
     at_order, order_gain = size_on_stock(deliveries, position)
-    on_arrival = arrival_gain > order_gain
+    # The two are equal when an order comes at once, and rounding must not choose between them.
+    on_arrival = arrival_gain > order_gain + 1e-9
     less_ordered, less_delivered = at_order * ~on_arrival, at_arrival * on_arrival
     usual_level = average(deliveries.level_before, deliveries.weight)
     saved = less_ordered[..., None] * position + less_delivered[..., None] * (
