@@ -21,9 +21,9 @@ from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.errors import InputError, UsageError
 
-AHEAD = 12
+AHEAD = 6
 """Blocks that are read before their turn, to see whether the run is a long one."""
-WORTH_SHARING = 1.5
+WORTH_SHARING = 1.0
 """Seconds of work in sight that repay the start of a worker."""
 QUEUED = 2
 """Blocks in flight for each worker: one in hand and one waiting."""

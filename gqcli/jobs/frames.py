@@ -1,5 +1,6 @@
 """The rows of all blocks, in order, as one pandas frame."""
 
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 
 from gqcli.arrays import Ints
 from gqcli.jobs.rows import Labels, Rows
+
+MANY_ROWS = 1_000_000
 
 
 def to_frame(blocks: Sequence[Rows], order: Ints) -> pd.DataFrame:
@@ -26,7 +29,18 @@ def to_frame(blocks: Sequence[Rows], order: Ints) -> pd.DataFrame:
         columns[name] = (
             _labels(pieces, rows) if isinstance(pieces[0], Labels) else np.concatenate(pieces)[rows]
         )
+        del pieces
+        if len(rows) > MANY_ROWS:
+            _give_back_memory()
     return pd.DataFrame(columns, copy=False)
+
+
+def _give_back_memory() -> None:
+    """glibc keeps the holes that the pieces leave, though a whole column fits in none of them."""
+    import ctypes
+
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _labels(pieces: list[Labels], rows: Ints) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 
 from gqcli.arrays import Floats
 from gqcli.data.clock import Clock, NumberClock
@@ -72,6 +73,7 @@ def open_history(
     )
     tables, layout = with_paths_net(tables, layout, notes)
     found = collect(tables, layout, dialect, notes)
+    pa.default_memory_pool().release_unused()
     column = found.times.read(dialect, regular=True) if found.has_time else None
     catalogue = Catalogue(found, column, always_one=layout.duplicates is not None)
     history = History(catalogue, layout, step, _today(catalogue.ids, on_hand, layout, notes))

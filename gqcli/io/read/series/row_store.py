@@ -98,8 +98,11 @@ class RowStore:
         self._held_bytes += self._waiting_bytes
         self._waiting, self._waiting_bytes = [], 0
         starts = np.flatnonzero(np.r_[True, series[1:] != series[:-1], True])
-        kept = columns if self._held_bytes <= MEMORY_BYTES else [self._spill(column) for column in columns]
-        self._runs.append(_Run(series[starts[:-1]], starts, kept))
+        self._runs.append(_Run(series[starts[:-1]], starts, columns))
+        if self._held_bytes > MEMORY_BYTES:
+            # The first runs go too: an input this large has rows of its own to make, which need the room.
+            for run in self._runs if self._file is None else self._runs[-1:]:
+                run.columns[:] = [self._spill(column) for column in run.columns]
 
     def _spill(self, column: NDArray[Any]) -> _OnDisk:
         try:
