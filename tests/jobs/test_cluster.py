@@ -51,6 +51,14 @@ def test_workers_read_the_parts_and_join_a_split_series(run, cluster, tmp_path, 
     assert '"b.parquet", "c.parquet" share series' in remote.err
 
 
+@pytest.mark.parametrize("command", [["order"], ["backtest", "--orders", "--reviews", 8]])
+def test_a_pool_that_spans_the_parts_of_a_folder_is_one_pool(run, cluster, tmp_path, command):
+    TABLE[:400].to_csv(tmp_path / "a.csv", index=False)
+    TABLE[400:].to_csv(tmp_path / "b.csv", index=False)
+    command = partial(run, *command, tmp_path, "--lead-time", 2)
+    assert_same(command("--cluster", cluster.scheduler_address), command())
+
+
 def rows_of(sku, days, level=90):
     return "date,sku,qty\n" + "".join(
         f"{pd.Timestamp('2025-01-01') + pd.Timedelta(days=day):%F},{sku},{level - day % 40}\n" for day in days

@@ -16,6 +16,7 @@ from gqcli.forecasting.demand.paths import Demand
 from gqcli.forecasting.history.blocks import by_width
 from gqcli.forecasting.history.ledger import LONGEST, read_usage
 from gqcli.forecasting.history.misreadings import warn_of_last_readings
+from gqcli.forecasting.history.usage import Usage
 from gqcli.forecasting.ordering.budget import stages
 from gqcli.forecasting.ordering.need import lead_times, need_of
 from gqcli.forecasting.ordering.packs import Packs
@@ -29,6 +30,8 @@ LARGEST_COUNT = 1e6
 """Whole numbers with a common factor up to this are worked on as they are, and others in their own unit."""
 FINEST = 1e-3
 """In a measured series' own unit, the amount that an order is rounded up to, as a power of ten."""
+ENDLESS = 1e30
+"""A stock that no demand dents, and that single precision can hold."""
 
 Columns = dict[str, Floats]
 
@@ -77,20 +80,18 @@ def purchases(
         usage = read_usage(block)
         warn_of_little_demand(block, usage.weight, notes)
         fit = foresee(block, usage, known, int(steps[members].max()), notes)
-        whole, stock = block.whole, np.column_stack([block.start, coming[members]])
-        scale = np.where(whole & (usage.unit <= LARGEST_COUNT), 1.0, usage.unit)
-        grain = np.where(usage.counted, usage.unit, 10 ** np.floor(np.log10(FINEST * usage.unit)))
-        factors = _factors(fit, some(buying, members), usage.unit)
+        own, stock = some(buying, members), np.column_stack([block.start, coming[members]])
+        measures, factors = _Measures.of(usage, block.whole, own.terms), _factors(fit, own, usage.unit)
         for rows in _alike(steps[members]):
-            at, reach = members[rows], int(steps[members[rows]].max())
-            terms, counts = some(buying, at), whole[rows] & (scale[rows] == 1)
-            size = np.where(
-                np.isnan(terms.terms.pack), np.where(whole[rows], 1, grain[rows]), terms.terms.pack
+            reach = int(steps[members[rows]].max())
+            columns = _decide(
+                some(fit.demand, rows),
+                stock[rows, : reach + 1],
+                some(own, rows),
+                some(measures, rows),
+                staged,
             )
-            packs = Packs(size, np.nan_to_num(terms.terms.moq))
-            demand = some(fit.demand, rows), usage.unit[rows] / scale[rows]
-            columns = _decide(*demand, stock[rows, : reach + 1], scale[rows], counts, terms, packs, staged)
-            found.append((at, columns | {name: values[rows] for name, values in factors.items()}))
+            found.append((members[rows], columns | {name: values[rows] for name, values in factors.items()}))
     back = np.argsort(np.concatenate([rows for rows, _ in found]))
     return {name: np.concatenate([columns[name] for _, columns in found])[back] for name in found[0][1]}
 
@@ -105,54 +106,63 @@ def _alike(steps: Ints) -> list[Ints]:
     return groups
 
 
-def _decide(
-    demand: Demand,
-    unit: Floats,
-    stock: Floats,
-    scale: Floats,
-    counts: Mask,
-    buying: Buying,
-    packs: Packs,
-    staged: bool,
-) -> Columns:
-    """Paths are in multiples of `scale`, which keeps them within single precision."""
+@dataclass(frozen=True)
+class _Measures:
+    """How each series' amounts are counted."""
+
+    unit: Floats
+    """That of its demand."""
+    scale: Floats
+    """That of its paths, which keeps them within single precision."""
+    whole: Mask
+    """Whether its paths are whole numbers, of a unit of 1."""
+    packs: Packs
+
+    @classmethod
+    def of(cls, usage: Usage, whole: Mask, terms: Terms) -> "_Measures":
+        grain = np.where(usage.counted, usage.unit, 10 ** np.floor(np.log10(FINEST * usage.unit)))
+        size = np.where(np.isnan(terms.pack), np.where(whole, 1, grain), terms.pack)
+        whole = whole & (usage.unit <= LARGEST_COUNT)
+        return cls(usage.unit, np.where(whole, 1.0, usage.unit), whole, Packs(size, np.nan_to_num(terms.moq)))
+
+
+def _decide(demand: Demand, stock: Floats, buying: Buying, measures: _Measures, staged: bool) -> Columns:
+    """`stock` is what is on hand, and then the deliveries of each step."""
+    scale, packs, times = measures.scale[:, None], measures.packs, buying.arrivals()
     paths = demand.sample(demand_draws(stock.shape[1] - 1, PATHS))
-    paths *= unit.astype(np.float32)[:, None, None]
-    scale, (arrival, until) = scale[:, None], buying.arrivals()
-    need = need_of(paths, (stock / scale).clip(-1e30, 1e30), arrival, until, bool(buying.backorders.any()))
+    paths *= (measures.unit / measures.scale).astype(np.float32)[:, None, None]
+    need = need_of(paths, (stock / scale).clip(-ENDLESS, ENDLESS), *times, bool(buying.backorders.any()))
     needed = for_fill_rate(need, buying.target)[:, None] * scale
     order = packs.up(needed)
-    costs = buying.terms.holding_cost, buying.terms.shortage_cost
-    if buying.by_cost.any():
-        rows = np.flatnonzero(buying.by_cost)
-        costed, terms = some(need, rows), (costs[0][rows], costs[1][rows])
-        needed[rows, 0] = for_least_cost(costed, *terms, buying.tail[rows], counts[rows]) * scale[rows, 0]
-        either = np.hstack([packs.down(needed), packs.up(needed)])[rows]
-        order[rows, 0] = either[:, 1]
-        if (either[:, 0] != either[:, 1]).any():
-            order[rows, 0] = either[
-                np.arange(len(rows)), cycle_cost(costed, either / scale[rows], *terms).argmin(axis=1)
-            ]
-    supplied = stock.cumsum(axis=1)
-    due = [
-        np.take_along_axis(supplied, np.ceil(at).astype(int), axis=1).mean(axis=1) for at in (arrival, until)
-    ]
-    amounts = {
-        "before": need.before,
-        "to_serve": need.served,
-        "short": need.short(order / scale)[:, 0],
-        "left": need.left,
-    }
-    columns = {name: values * scale[:, 0] for name, values in amounts.items()}
-    columns |= {"order": order[:, 0], "needed": needed[:, 0], "due": due[1] - due[0], "p_empty": need.p_empty}
+    costed = np.flatnonzero(buying.by_cost)
+    own, costs = some(need, costed), (buying.terms.holding_cost[costed], buying.terms.shortage_cost[costed])
+
+    def cost_of(amounts: Floats) -> Floats:
+        found = np.full_like(amounts, np.nan)
+        if len(costed):
+            found[costed] = cycle_cost(own, (amounts / scale)[costed], *costs) * scale[costed]
+        return found
+
+    if len(costed):
+        needed[costed] = (
+            for_least_cost(own, *costs, buying.tail[costed], measures.whole[costed])[:, None] * scale[costed]
+        )
+        order, fewer = packs.up(needed), packs.down(needed)
+        if (fewer != order)[costed].any():
+            order = np.where(cost_of(fewer) <= cost_of(order), fewer, order)
+    first, last = (np.take_along_axis(stock.cumsum(axis=1), np.ceil(at).astype(int), axis=1) for at in times)
+    amounts = {"before": need.before, "to_serve": need.served, "left": need.left}
+    columns = {name: values * measures.scale for name, values in amounts.items()}
+    columns |= {"order": order[:, 0], "needed": needed[:, 0], "due": (last - first).mean(axis=1)}
+    columns |= {"short": need.short(order / scale)[:, 0] * measures.scale, "p_empty": need.p_empty}
     if staged:
-        columns |= {"stages": stages(order[:, 0], packs), "size": packs.size, "minimum": packs.minimum}
-        columns["shorts"] = need.short(columns["stages"] / scale) * scale
-        columns["costs"] = np.full_like(columns["shorts"], np.nan)
-        if buying.by_cost.any():
-            columns["costs"][rows] = (
-                cycle_cost(costed, (columns["stages"] / scale)[rows], *terms) * scale[rows]
-            )
+        choices = stages(order[:, 0], packs)
+        columns |= {
+            "stages": choices,
+            "shorts": need.short(choices / scale) * scale,
+            "costs": cost_of(choices),
+        }
+        columns |= vars(packs)
     return columns
 
 
