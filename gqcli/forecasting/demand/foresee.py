@@ -13,13 +13,15 @@ from gqcli.forecasting.demand.model import Fit, fit_demand
 from gqcli.forecasting.demand.oddities import goes_on
 from gqcli.forecasting.demand.record import Record, borrowed
 from gqcli.forecasting.history.ledger import Ledger
-from gqcli.forecasting.history.usage import RECENT, Usage
+from gqcli.forecasting.history.usage import Usage
 from gqcli.forecasting.rowwise import average
 
 Doubts = Iterator[tuple[int, str]]
 """Rows of a panel, each with a warning."""
 
 FEW_STEPS = 5
+TOLD, FEWEST_TOLD = 1.05, 24
+"""The years, and the fewest steps, for which an oddity is told of."""
 ANNIVERSARY = 0.95
 """A one-off of about this many years ago may be about to come again."""
 UNSEEN = 4.0
@@ -38,14 +40,14 @@ def foresee(panel: Panel, usage: Usage, known: Knowledge, horizon: int, notes: N
 
 def _of_oddities(panel: Panel, usage: Usage, record: Record, fit: Fit) -> Doubts:
     odd = fit.oddities
-    for row, columns in _recent(usage.unused):
+    for row, columns in _recent(usage.unused, record):
         when = _when(panel, row, columns)
         if isinstance(usage, Ledger):
             yield row, f"the reading {when} is far from those around it, and was not used."
         else:
             yield row, f"the large return {when} matches no sale before it, and was not used."
     for marked in odd.one_offs, odd.recurring:
-        for row, columns in _recent(marked):
+        for row, columns in _recent(marked, record):
             amount = usage.used[row, columns].sum()
             usual = average(usage.used[row], usage.weight[row] * ~marked[row])
             size = f"{amount / (len(columns) * usual):,.0f} times the usual"
@@ -54,7 +56,7 @@ def _of_oddities(panel: Panel, usage: Usage, record: Record, fit: Fit) -> Doubts
                 taken = "That has come too often for a one-off, and is expected again."
             elif (
                 abs(record.width - columns[0] - ANNIVERSARY * record.year)
-                < (1.05 - ANNIVERSARY) * record.year
+                < (TOLD - ANNIVERSARY) * record.year
             ):
                 taken = (
                     "Taken for a one-off. If it is yearly, it is due: plan it with --covariate and --future."
@@ -64,7 +66,7 @@ def _of_oddities(panel: Panel, usage: Usage, record: Record, fit: Fit) -> Doubts
                 f"{amount * usage.unit[row]:,.6g} went out {_when(panel, row, columns)}, {size}. {taken}",
             )
     stopped = goes_on(odd.lulls, record.wanted * record.weight)
-    for row, columns in _recent(odd.lulls):
+    for row, columns in _recent(odd.lulls, record):
         taken = "The forecast falls with it." if stopped[row] else "Those steps were not used."
         remedy = "If it was shut or sold out, pass --closed or --in-stock."
         yield row, f"no demand {_when(panel, row, columns)}, which is unlike its past. {taken} {remedy}"
@@ -77,7 +79,7 @@ def _of_oddities(panel: Panel, usage: Usage, record: Record, fit: Fit) -> Doubts
 
 def _of_what_was_told(panel: Panel, record: Record, fit: Fit) -> Doubts:
     """Closures that the history belies, and plans that it cannot speak for."""
-    for row, columns in _recent((record.open[:, : record.width] == 0) & (record.wanted > 0)):
+    for row, columns in _recent((record.open[:, : record.width] == 0) & (record.wanted > 0), record):
         if len(columns) >= FEW_STEPS:
             yield row, f"there was demand {_when(panel, row, columns)}, when it was closed. Check --closed."
     if record.drivers is None:
@@ -105,9 +107,9 @@ def warn_of_little_demand(panel: Panel, weight: Floats, notes: Notes) -> None:
         )
 
 
-def _recent(marked: Mask) -> list[tuple[int, Ints]]:
+def _recent(marked: Mask, record: Record) -> list[tuple[int, Ints]]:
     """The columns of each series that has any. Older ones would count for too little to be worth a mail."""
-    first = max(marked.shape[1] - RECENT, 0)
+    first = max(record.width - int(max(TOLD * record.year, FEWEST_TOLD)), 0)
     return [
         (row, first + np.flatnonzero(marked[row, first:]))
         for row in np.flatnonzero(marked[:, first:].any(axis=1)).tolist()
