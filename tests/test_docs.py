@@ -148,7 +148,9 @@ def test_crontab(page, run, scratch):
         words = shlex.split(re.fullmatch(r"(?:[\d*/,-]+ ){5}.*/gqcli (.*)", line)[1])
         result = run(*words)
         assert (result.code, result.out, result.err[:6]) == (3, "", "alert:")
-        assert set(pd.read_excel(words[words.index("-o") + 1]).series) == set(pd.read_csv("items.csv").sku)
+        assert set(pd.read_excel(words[words.index("-o") + 1], engine="openpyxl").series) == set(
+            pd.read_csv("items.csv").sku
+        )
 
 
 @pages("bash")
