@@ -1,5 +1,6 @@
 """The list of items: what is on hand, and the terms on which each is bought."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -19,6 +20,8 @@ from gqcli.data.terms import NUMBERS, TEXTS, Defaults, Terms, option_name
 from gqcli.errors import InputError, UsageError
 
 POOL = "pool"
+_CODED = re.compile(r"\[([^\]]+)\] ")
+"""An id such as "[TEA-01] Green tea", as Odoo writes on each line, is the item TEA-01."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,13 @@ class Items:
                 )
             return self.only(ids)
         known = set(ids)
+        coded = {found[1]: name for name in ids if name not in self.rows and (found := _CODED.match(name))}
+        if renamed := {code: name for code, name in coded.items() if code in self.rows and code not in known}:
+            return replace(
+                self,
+                rows={renamed.get(name or "", name): row for name, row in self.rows.items()},
+                faults={renamed.get(name, name): why for name, why in self.faults.items()},
+            )
         unlisted = {loosely(name) for name in known if name not in self.rows}
         if near := [name for name in self.ids if name not in known and loosely(name) in unlisted]:
             notes.warn(

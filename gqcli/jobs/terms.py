@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gqcli.arrays import Mask
+from gqcli.arrays import Floats, Mask
 from gqcli.data.clock import NumberClock
-from gqcli.data.duration import Duration, parse_duration
+from gqcli.data.duration import DAY, Duration, parse_duration
 from gqcli.data.horizon import usual_steps_in
 from gqcli.data.items import Items
 from gqcli.data.layout import Dialect, Layout
@@ -78,7 +78,21 @@ class Contract:
         if free.any():
             message = "shortage_cost is 0, so nothing is worth ordering. Leave it blank if it is not known."
             notes.warn(message, *block.ids[free])
+        self._doubt_lead_times(block, np.where(sound, terms.lead_time, 0), notes)
         return some(buying, np.flatnonzero(sound)), sound
+
+    def _doubt_lead_times(self, block: Panel, steps: Floats, notes: Notes) -> None:
+        """Item lists count days, so a bare 30 beside monthly sales is seldom meant as 30 steps."""
+        has_unit = self.defaults.measure("lead_time")[1] or any(self.items.units.get("lead_time", ()))
+        if has_unit or isinstance(block.clock, NumberClock) or steps.max(initial=0) <= 12:
+            return
+        daily = usual_steps_in(block.clock, Duration(micros=DAY))
+        if daily < 1 / 2 and (long := steps > 366 * daily).any():
+            notes.warn(
+                f"the lead time has no unit, so it counts steps of {block.clock.label}, and is over a year. "
+                "Write it as 30d, or head its column lead_time_days.",
+                *block.ids[long],
+            )
 
 
 def read_terms(

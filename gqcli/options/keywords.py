@@ -4,12 +4,13 @@ import inspect
 from collections.abc import Callable, Mapping
 from datetime import timedelta
 from enum import Enum
+from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from gqcli.data.duration import duration_label
 from gqcli.errors import UsageError
-from gqcli.options.option import Group, filled, flag, options_of
+from gqcli.options.option import Group, Option, filled, flag, options_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,15 +30,17 @@ def keywords_of(group: type) -> Callable[[Function], Function]:
 
 def from_keywords(group: type[Group], **keywords: Any) -> Group:
     """The group as the command line would have filled it. None is a keyword that was not given."""
-    kinds = {each.name: get_args(each.annotation)[0] for each in options_of(group)}
+    kinds = {each.name: get_args(each.annotation) for each in options_of(group)}
     for name in keywords.keys() - kinds.keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
     given = {name: value for name, value in keywords.items() if value is not None}
-    return filled(group, {name: _as_typed(name, kinds[name], value) for name, value in given.items()})
+    return filled(group, {name: _as_typed(name, value, *kinds[name]) for name, value in given.items()})
 
 
-def _as_typed(name: str, kind: Any, value: Any) -> Any:
+def _as_typed(name: str, value: Any, kind: Any, option: Option) -> Any:
     """A frame stays a frame, where the command line would name a file."""
+    if option.metavar == "FILE" and not (isinstance(value, str | PathLike) or hasattr(value, "columns")):
+        raise TypeError(f"{name} must be a pandas DataFrame or a path, not {type(value).__name__}")
     if kind == list[str] | None:
         if isinstance(value, Mapping):
             return [f"{key}={each}" for key, each in value.items()]

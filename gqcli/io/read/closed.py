@@ -1,7 +1,7 @@
 """Read a list of the times when a store is shut: spans, or single days."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def read_closed(source: Source, layout: Layout, dialect: Dialect, notes: Notes) 
     ids: list[str | None] = []
     labels: dict[str, frozenset[str]] = {}
     parts, ends, name = [], [], Closures.name
-    for table in side_tables(source, replace(dialect, is_list=True), notes, _rank):
+    for table in side_tables(source, dialect, notes, _rank):
         name = table.name
         if is_empty(table, "no closures", notes):
             continue

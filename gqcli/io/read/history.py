@@ -38,6 +38,9 @@ from gqcli.io.read.tables import names
 from gqcli.io.read.tables.cells import Kind, dates_across, has_numbers
 from gqcli.io.read.tables.table import Table
 
+MOST_RETURNED = 0.5
+"""Few shops get more than this share of their sales back, but a store receives about all that it issues."""
+
 
 def read_history(
     sources: Sequence[Source],
@@ -91,6 +94,11 @@ def open_history(
         raise InputError(f"{found.name}: --{found.subject} needs a column of times. Name it with --time.")
     if not (survey.filled[~column.times.unread] > 0).any():
         raise InputError(f"{found.name}: no row has both a time and an amount. Check --{found.subject}.")
+    if survey.returned > MOST_RETURNED:
+        notes.warn(
+            f"{found.name}: the amounts go both ways, and over half of the sales were read as returned. "
+            "If those are receipts, pass --movement in place of --demand."
+        )
     types = movement_types(found, layout, notes) if layout.movement else None
     return replace(history, survey=survey, types=types)
 

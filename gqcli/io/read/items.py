@@ -1,7 +1,7 @@
 """Read a list of items: what is on hand, and the terms on which each is bought."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -53,10 +53,13 @@ class _Roles:
     columns: dict[str, Heading]
     lead_time_unit: list[int]
     on_order: str
+    places: list[int]
+    """The columns that tell an item's stocks apart: its locations, bins or lots."""
 
     @property
     def used(self) -> list[int]:
-        return [*self.series, *(heading.at for heading in self.columns.values()), *self.lead_time_unit]
+        headed = (heading.at for heading in self.columns.values())
+        return [*self.series, *headed, *self.lead_time_unit, *self.places]
 
 
 def read_items(
@@ -67,7 +70,7 @@ def read_items(
     parts: list[_Cells] = []
     roles: list[_Roles] = []
     name = Items.name
-    for table in side_tables(source, replace(dialect, is_list=True), notes, lists_items):
+    for table in side_tables(source, dialect, notes, lists_items):
         name = table.name
         if is_empty(table, "no items", notes):
             continue
@@ -84,6 +87,8 @@ def read_items(
         notes.detail(f"{name}: there are no items.")
         return Items(name)
     cells = _joined(parts)
+    if _add_up_places(cells):
+        notes.detail(f"{name}: on_hand is the sum over each item's locations, bins or lots.")
     rows = _first_rows(cells, lines, roles, faults)
     at_fault = [rows[series] for series in faults.of if series in rows]
     for column in cells.keys() & NUMBERS:
@@ -123,7 +128,8 @@ def _find_roles(table: Table, layout: Layout, pool: str | None, notes: Notes) ->
         + "."
     )
     on_order = [table.place(column=at) for at in picker.usual(names.ON_ORDER)]
-    return _Roles(series, columns, units, next(iter(on_order), ""))
+    places = picker.usual(names.PLACES) + picker.usual(names.LOTS) if "on_hand" in columns else []
+    return _Roles(series, columns, units, next(iter(on_order), ""), places)
 
 
 def _read_batch(
@@ -133,6 +139,8 @@ def _read_batch(
     cells: _Cells = {"id": np.where(ids == "", NO_ID, ids), "line": lines.number(batch)}
     for column in roles.columns.keys() - readers.keys():
         cells[column] = row_ids(table, batch, [roles.columns[column].at])
+    if roles.places:
+        cells["place"] = row_ids(table, batch, roles.places)
     units = row_ids(table, batch, roles.lead_time_unit) if roles.lead_time_unit else None
     measures = {
         column: reader.read(batch, units if column in LEAD_TIMES else None)
@@ -169,6 +177,22 @@ def _joined(parts: list[_Cells]) -> _Cells:
         key: np.concatenate([part[key] if key in part else blanks(key, part) for part in parts])
         for key in keys
     }
+
+
+def _add_up_places(cells: _Cells) -> bool:
+    """Give each row of an item whose rows are all for different places their total stock. Whether any was."""
+    places = cells.pop("place", None)
+    if places is None:
+        return False
+    rows_of: dict[str | None, list[int]] = {}
+    for row, name in enumerate(cells["id"].tolist()):
+        rows_of.setdefault(name, []).append(row)
+    # A row with no place may be the total of the others.
+    split = [rows for rows in rows_of.values() if 1 < len(rows) == len(set(places[rows]) - {""})]
+    for rows in split:
+        if not np.isnan(cells["on_hand"][rows]).all():
+            cells["on_hand"][rows] = np.nansum(cells["on_hand"][rows])
+    return bool(split)
 
 
 def _first_rows(cells: _Cells, lines: Lines, roles: list[_Roles], faults: Faults) -> dict[str | None, int]:

@@ -20,7 +20,7 @@ from gqcli.io.read.tables.table import Batch, Rank, Table, plain_name, quoted
 
 def side_tables(source: Source, dialect: Dialect, notes: Notes, rank: Rank) -> Iterator[Table]:
     """--sheet and --delimiter are the history's alone; the other overrides apply to every file."""
-    return read_tables([source], replace(dialect, delimiter=None, sheet=None), notes, rank)
+    return read_tables([source], replace(dialect, delimiter=None, sheet=None, is_list=True), notes, rank)
 
 
 def is_empty(table: Table, meaning: str, notes: Notes) -> bool:

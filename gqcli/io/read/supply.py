@@ -12,6 +12,7 @@ from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.supply import Supply
 from gqcli.errors import InputError
+from gqcli.io.read.columns.cancelled import CANCELLED, YES
 from gqcli.io.read.columns.keys import Lines, TimeTexts, matching, total_rows
 from gqcli.io.read.columns.numbers import NumberColumn
 from gqcli.io.read.columns.order_roles import OrderRoles, find_order_roles, lists_orders
@@ -23,9 +24,8 @@ from gqcli.io.read.tables.typed import as_text
 
 _CLOSED = (
     r"(?i)^\W*(\d+\W+)?(fully )?"
-    r"(cancel.*|closed.*|completed?|received|delivered|done|void(ed)?|deleted|rejected|storniert|erledigt)\W*$"
+    rf"({CANCELLED}|closed.*|completed?|received|delivered|done|erledigt|rfq( sent)?)\W*$"
 )
-_YES = r"(?i)^\s*(y|yes|x|l|true|1|ja)\s*$"
 _SLASHED = r"^[0-9]{1,2}[-/][0-9]{1,2}[-/][0-9]{2,4}$"
 _NO_DATE = r"^[^1-9]*$"
 """Blank, a word such as TBC, or 00.00.0000."""
@@ -84,7 +84,7 @@ def _used(roles: OrderRoles) -> dict[str, list[int]]:
 
 def _are_open(table: Table, batch: Batch, roles: OrderRoles, notes: Notes) -> Mask:
     closed = np.zeros(len(batch.lines), dtype=bool)
-    for columns, pattern in ((roles.statuses, _CLOSED), (roles.flags, _YES), (roles.receipts, "[1-9]")):
+    for columns, pattern in ((roles.statuses, _CLOSED), (roles.flags, YES), (roles.receipts, "[1-9]")):
         for at in columns:
             closed |= matching(batch.cells[at], pattern)
     if closed.any():
@@ -119,7 +119,7 @@ def _show_order_of_day_and_month(
 
 
 def _amounts(table: Table, batch: Batch, readers: dict[int, NumberColumn], is_open: Mask) -> Floats:
-    """The first column, less what a second says has been received."""
+    """The first column, less what the others say has been received or cancelled."""
     columns = []
     for at, reader in readers.items():
         values, complaints = reader.read(batch)

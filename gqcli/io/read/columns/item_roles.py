@@ -38,6 +38,7 @@ def find_item_columns(picker: Picker) -> dict[str, Heading]:
         for group in names.ITEM_COLUMNS[column]:
             units = {at: [unit for key, unit in readings[at] if group.fullmatch(key)] for at in picker.free}
             fitting = [at for at in picker.free if units[at] and _can_be(column, units[at][0])]
+            fitting = [at for at in fitting if any(table.cells(at))] or fitting
             if len(fitting) > 1 and column not in TEXTS:
                 raise InputError(
                     f"{table.name}: {column} can be any of {table.titles(fitting)}. "

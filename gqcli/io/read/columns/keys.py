@@ -21,8 +21,8 @@ _GUARDED = r"^'('*[-=+@\t\r])"
 """The apostrophe that keeps a spreadsheet from running an id as a formula."""
 _KEPT_AS_TEXT = r'^="([0-9]+)"$'
 """How exports keep a spreadsheet from dropping an id's leading zeros."""
-_CARRIED = r"(?i)^\W*(opening|closing)( (balance|stock))?\W*$"
-"""In place of an id, the label of a balance that a report carries over."""
+_CARRIED = r"(?i)^\W*(opening|closing)( (balance|stock))?\W*$|^\s*\*+(\s|$)"
+"""In place of an id, the label of a balance that a report carries over, or the stars of a subtotal."""
 
 
 def matching(cells: pa.Array, pattern: str) -> Mask:

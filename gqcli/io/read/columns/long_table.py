@@ -7,7 +7,8 @@ from gqcli.data.notes import Notes
 from gqcli.errors import InputError
 from gqcli.io.read.columns.fields import subject_of
 from gqcli.io.read.columns.ledger_roles import with_entries, with_places
-from gqcli.io.read.columns.reshaping import dated_by_name, stacked
+from gqcli.io.read.columns.not_sales import doubt_sales
+from gqcli.io.read.columns.reshaping import dated_by_name, stacked, under_sections
 from gqcli.io.read.columns.roles import Picker, Roles, TimeRole, find_roles
 from gqcli.io.read.columns.table_kind import table_kind
 from gqcli.io.read.tables import names
@@ -29,7 +30,10 @@ def long_table(table: Table, layout: Layout, notes: Notes) -> LongTable:
         long := stacked(table, may_be_numbered=layout.demand == CELLS)
     ):
         notes.detail(f"{table.name}: the dates are across the columns.")
-        return LongTable(long, _stacked_roles(long, layout), is_wide=True)
+        roles = _stacked_roles(long, layout)
+        if layout.demand:
+            doubt_sales(long, roles, notes)
+        return LongTable(long, roles, is_wide=True)
     try:
         roles = find_roles(table, layout)
     except InputError as error:
@@ -38,6 +42,11 @@ def long_table(table: Table, layout: Layout, notes: Notes) -> LongTable:
     if roles.series and not roles.time.parts and (dated := dated_by_name(table, roles.series)):
         notes.detail("The dates are those in the names of the files.")
         return LongTable(dated, replace(roles, time=TimeRole((("", len(table.columns)),))))
+    if subject_of(layout) != "level" and (grouped := _by_sections(table, roles)):
+        notes.detail(f"{table.name}: each line is for the item in the heading above it.")
+        table, roles = grouped, replace(roles, series=[0])
+    if layout.demand and len(roles.levels) == 1:
+        doubt_sales(table, roles, notes)
     if subject_of(layout) != "level" and not roles.series:
         _doubt_one_series(table, roles, notes)
     return LongTable(table, roles, is_wide=layout.demand == CELLS and len(roles.levels) > 1)
@@ -54,6 +63,15 @@ def as_ledger(first: LongTable, layout: Layout, may_extend_id: bool) -> LongTabl
         if option == "level":
             return replace(first, roles=with_places(table, roles, at, None, may_extend_id))
     return first
+
+
+def _by_sections(table: Table, roles: Roles) -> Table | None:
+    """Only a first column that is the id, or has no name where nothing else is, can head the items."""
+    may_be_id = roles.series == [0] or not (roles.series or table.columns[0])
+    is_free = 0 not in [*roles.time.columns, *roles.levels, *roles.others.values()]
+    return (
+        under_sections(table, roles.time.columns[0]) if may_be_id and is_free and roles.time.parts else None
+    )
 
 
 def _doubt_one_series(table: Table, roles: Roles, notes: Notes) -> None:

@@ -1,5 +1,6 @@
 """Which columns of an order list say when, how much, for which series, and whether a line is still open."""
 
+import re
 from dataclasses import dataclass
 
 from gqcli.data.layout import Layout
@@ -10,6 +11,7 @@ from gqcli.io.read.tables.cells import Kind
 from gqcli.io.read.tables.table import Table, plain_name
 
 _REMEDY = "Name the columns time, amount and series."
+_IN_MONEY = re.compile(r"(?i)[(\[](val(ue|\.)?|amount|wert)[)\]]\s*$")
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class OrderRoles:
     series: list[int]
     amount: int
     received: list[int]
-    """The column, if any, to take off the amount."""
+    """The columns to take off the amount: what has come, and what was cancelled."""
     statuses: list[int]
     flags: list[int]
     """Columns such as "cancelled", which hold yes or no."""
@@ -43,7 +45,9 @@ def find_order_roles(table: Table, layout: Layout) -> OrderRoles:
     shared = all(plain_name(title) in titles for title in layout.series)
     series = picker.named("--series", *layout.series) if shared else []
     amounts = picker.take(picker.measures(names.AMOUNT) or picker.usual(names.AMOUNT[:3]))
+    amounts = [at for at in amounts if not _IN_MONEY.search(table.columns[at])] or amounts
     received = picker.take(picker.usual(names.RECEIVED, Kind.NUMBER, Kind.BLANK)) if amounts else []
+    withdrawn = picker.take(picker.usual(names.WITHDRAWN, Kind.NUMBER, Kind.BLANK))[:1] if amounts else []
     statuses, flags = (picker.take(picker.usual(usual)) for usual in (names.STATUS, names.CANCELLED))
     receipts = picker.take(picker.usual(names.RECEIVED_DATES, Kind.DATE))
     ordered = picker.usual(names.ORDER_DATES, Kind.DATE)
@@ -64,7 +68,7 @@ def find_order_roles(table: Table, layout: Layout) -> OrderRoles:
             f"delivery, among {table.titles(range(len(table.columns)))}. {_REMEDY}"
         )
     is_net = names.is_named(table.columns[amounts[0]], names.AMOUNT[:1])
-    received, receipts = ([], []) if is_net else (received, [] if received else receipts)
+    received, receipts = ([], []) if is_net else (received + withdrawn, [] if received else receipts)
     return OrderRoles(time, spare, series, amounts[0], received, statuses, flags, receipts, ordered)
 
 

@@ -1,4 +1,4 @@
-"""Tables whose times are not in a column: dates across the header, or one date in the file's name."""
+"""Tables whose keys are not on each row: dates across the header or in the file's name; ids in headings."""
 
 import re
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from gqcli.io.read.tables.cells import SUBTOTAL, TOTAL, dates_across
 from gqcli.io.read.tables.dates import is_date
@@ -69,6 +70,24 @@ def _is_total(labels: list[str]) -> bool:
     if len(filled) == 1 < len(labels) and re.search(SUBTOTAL, filled[0]) and not labels[-1].strip():
         return True
     return bool(labels and re.fullmatch(f"{TOTAL}|", "".join(filled)))
+
+
+def under_sections(table: Table, time: int) -> Table | None:
+    """If the first column is filled only on the undated rows that head each item's lines, it on every row."""
+    rows = [(row[0].strip(), "".join(row[time : time + 1]).strip()) for row in table.sample if row]
+    if not rows or not rows[0][0] or any(label and date for label, date in rows):
+        return None
+
+    def batches(wanted: list[int]) -> Iterator[Batch]:
+        heading = pa.array([""])
+        for batch in table.batches(wanted):
+            labels = pc.utf8_trim_whitespace(as_text(batch.cells[0]))
+            labels = pc.if_else(pc.equal(labels, ""), None, labels)
+            filled = pc.fill_null_forward(pa.concat_arrays([heading, labels.cast(heading.type)]))
+            heading = filled[-1:]
+            yield replace(batch, cells=batch.cells | {0: filled[1:]})
+
+    return replace(table, batches=batches)
 
 
 def dated_by_name(table: Table, series: list[int]) -> Table | None:

@@ -25,6 +25,10 @@ class TableKind(Enum):
         "It looks like movements, not levels: name the amounts with --movement, "
         "and those that are demand with --issues."
     )
+    FLOWS = (
+        "It looks like amounts in and out, with no level: name those that went out with --demand alone, "
+        "and give today's stock as on_hand in --items."
+    )
     ORDERS = "It looks like a list of purchase orders, not a history: pass it as --supply, beside one."
     SNAPSHOT = (
         "It looks like the stock of many items on one day, not a history: pass it as --items beside sales "
@@ -50,7 +54,15 @@ def table_kind(table: Table, has_level: bool) -> TableKind | None:
         return TableKind.SALES
     if lists_orders(table):
         return TableKind.ORDERS
+    if not has_level and _has_flows(picker):
+        return TableKind.FLOWS
     return TableKind.SALES if picker.usual(names.SALE_DETAILS + (() if has_level else names.SALES)) else None
+
+
+def _has_flows(picker: Picker) -> bool:
+    """Whether all the numbers, in two columns or more, are such as a ledger has beside its balance."""
+    numbers = picker.numbers()
+    return len(numbers) > 1 and picker.usual(names.ENTRIES, Kind.NUMBER) == numbers
 
 
 def _lists_items(picker: Picker) -> bool:

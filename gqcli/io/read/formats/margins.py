@@ -23,6 +23,7 @@ _MARKED_NOTE = re.compile(r"(\(?[0-9a-z]{1,2}\)|\[[0-9a-z]{1,2}\]|[0-9][.]|[-+])
 _PAGE_OR_COUNT = re.compile(
     r"(page|seite):? [0-9]+( ?(of|von|/) ?[0-9]+)?|\([0-9]+ rows?( affected)?\)", re.IGNORECASE
 )
+_RULE = re.compile(r"[-=+_]{4,}")
 _UNIT_OR_RULE = re.compile(r"\(.*\)|\[.*\]|[-=+: ]*")
 
 
@@ -59,12 +60,17 @@ class Top:
         return first in ("", *self.columns[:1]) or is_comment(first) or bool(_PAGE_OR_COUNT.fullmatch(first))
 
     def is_filler(self, cells: list[str]) -> bool:
-        """An empty row, a comment, a page number, or the header again, as in files joined end to end."""
+        """An empty row, a rule, a comment, a page number, or the header again, as in joined files."""
         if len(self.columns) == 1 and cells == [""]:
             return False
         first = cells[0].lstrip("\ufeff").strip() if cells else ""
         if not first:
-            return not _filled(cells)
+            return _is_ruled(cells) or [cell.strip() for cell in cells] == self.columns
+        if len(cells) == 1 < len(self.columns):
+            # Between the pages of a list that is framed by its delimiter, there are titles too.
+            is_framed = not (self.columns[0] or self.columns[-1])
+            if _RULE.fullmatch(first) or (is_framed and " " in first):
+                return True
         if [first] == self.columns[:1]:
             return [cell.strip() for cell in cells[1:]] == self.columns[1:]
         return bool(is_comment(first) or _PAGE_OR_COUNT.fullmatch(first)) and not self.is_data(cells)
@@ -161,6 +167,11 @@ def _filled(cells: list[str]) -> int:
     return sum(1 for cell in cells if cell.strip())
 
 
+def _is_ruled(cells: list[str]) -> bool:
+    """Whether the cells hold nothing, or nothing but lines."""
+    return all(_RULE.fullmatch(cell.strip()) for cell in cells if cell.strip())
+
+
 def _wide_top(rows: list[Row]) -> Top | None:
     """The top of a table whose header is a run of dates, with numbers under them."""
     for at, (line, cells) in enumerate(rows[:20]):
@@ -196,6 +207,8 @@ def _find_header(rows: list[Row], bare: Top) -> int | None:
         stands_out = not at or line > rows[at - 1][0] + 1 or any(map(is_usual_name, cells))
         # In a single column, a word under a one-word header is a bad value too.
         below_header = len(cells) == 1 and best == at - 1 and rows[at - 1][1][0].isidentifier()
+        if best is not None and cells == rows[best][1] and any(is_data[best + 1 : at]):
+            break  # The second page, after a short first one.
         score = _header_score(cells, bare)
         if score >= best_score and (stands_out or not (below_data or below_header)):
             best, best_score = at, score
@@ -230,6 +243,8 @@ def _is_subtitle(cells: list[str], bare: Top) -> bool:
     """A row of units or of dashes under the header."""
     if bare.is_data(cells) or bare.holds(cells, Kind.NUMBER):
         return False
+    if bare.kinds[0] is Kind.BLANK and cells[0].strip() and _filled(cells) == 1:
+        return _is_ruled(cells)  # Else it heads the first section.
     undated = any(
         kind is Kind.DATE and not cell.strip() for kind, cell in zip(bare.kinds, cells, strict=False)
     )

@@ -15,6 +15,7 @@ from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.side_rows import NO_ID
 from gqcli.errors import InputError
+from gqcli.io.read.columns.cancelled import Cancellations
 from gqcli.io.read.columns.fields import LABELLED, Field, fields_of, subject_of
 from gqcli.io.read.columns.keys import Lines, TimeTexts, batch_ids, total_rows
 from gqcli.io.read.columns.labels import AnswerColumn, CovariateColumn, LabelColumn, Labels
@@ -149,16 +150,22 @@ def _add_table(found: Collected, table: Table, roles: Roles, dialect: Dialect, n
     subjects: dict[tuple[str, int], dict[str, int]] = {
         use: {} for use in [(found.subject, at) for at in roles.levels] or nets
     }
-    rows = 0
-    wanted = sorted({*roles.time.columns, *roles.series, *(at for _, at in readers)})
-    for batch in _read_ahead(table.batches(wanted)):
+    rows, void = 0, None
+    if found.subject != "level" and not found.is_wide:
+        void = Cancellations.of(table, roles, are_sales=found.subject == "demand")
+    wanted = {*roles.time.columns, *roles.series, *(at for _, at in readers), *(void.columns if void else ())}
+    for batch in _read_ahead(table.batches(sorted(wanted))):
         if len(batch.lines):
             read: Read = {key: reader.read(batch) for key, reader in readers.items()}
             read |= {key: (np.full(len(batch.lines), np.nan), {}) for key in others if key not in read}
+            if void:
+                read |= {use: void.applied(batch, *read[use]) for use in subjects}
             _add_batch(found, table, roles, batch, read, others, subjects)
         if not roles.series:
             rows += len(batch.lines)
             check_series_rows(table.name, rows, has_time=bool(roles.time.parts))
+    if void:
+        void.tell(notes)
 
 
 @dataclass(frozen=True)

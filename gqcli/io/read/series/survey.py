@@ -16,6 +16,8 @@ class Survey:
     """For each time code, whether any amount is not zero."""
     negative: int
     positive: int
+    returned: float = 0.0
+    """The amounts of the rarer sign over those of the commoner, without the largest: it may undo a slip."""
 
     @property
     def has_zeros(self) -> bool:
@@ -25,9 +27,17 @@ class Survey:
     def of(cls, found: Collected, time_codes: int) -> "Survey":
         filled, moving = np.zeros(time_codes, dtype=np.int64), np.zeros(time_codes, dtype=bool)
         negative = positive = 0
+        sums, largest = np.zeros(2), np.zeros(2)
         for codes, _, amounts, *_ in found.store.runs():
             blank, down, up = np.isnan(amounts), amounts < 0, amounts > 0
             filled += np.bincount(codes[~blank] if blank.any() else codes, minlength=time_codes)
             moving[codes[down | up]] = True
             negative, positive = negative + int(down.sum()), positive + int(up.sum())
-        return cls(filled, moving, negative, positive)
+            if found.subject == "demand":
+                sums += -amounts.sum(where=down), amounts.sum(where=up)
+                largest = np.fmax(
+                    largest, [-amounts.min(where=down, initial=0), amounts.max(where=up, initial=0)]
+                )
+        rare = int(negative > positive)
+        returned = (sums[rare] - largest[rare]) / (sums[1 - rare] or 1)
+        return cls(filled, moving, negative, positive, float(returned))

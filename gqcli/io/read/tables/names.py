@@ -90,6 +90,9 @@ MOVEMENT_TYPES = _groups(
     "(movement|move|mvt|mvmt|transaction|trans|txn|entry|voucher|vch)(type|code|kind) mvt bwart "
     "bewegungsart direction inout debitcredit(ind(icator)?)?"
 )
+LINE_TYPES = MOVEMENT_TYPES + _groups("(line|doc|document|record)?type transaction movement")
+SOURCES = _groups("(from|source)(location|warehouse|site)?")
+DESTINATIONS = _groups("(to|destination|target)(location|warehouse|site)?")
 SALE_DETAILS = _groups(
     "(invoice|receipt|customer|client|salesorder|basket)(id|no|nr|number|name)? (order|lineitem)(id|price)",
     "order(no|nr|number)?",
@@ -105,9 +108,10 @@ SERIES = _groups(
 LINE_SERIES = (
     SERIES[:2]
     + _groups(
+        "(inventory|stock)item(code|id)?",
         "barcode ean upc gtin asin plu",
         "(lineitem|item|product|part|article|material|variant)(name|title|desc|description) "
-        "artikel(name|bezeichnung)? produkt produit producto produto",
+        "artikel(name|bezeichnung)? produkt produit producto produto productservice(fullname)?",
     )
     + SERIES[2:]
 )
@@ -142,12 +146,25 @@ AMOUNT = _groups(
     "amount",
     "supply delivery inflow volume",
 )
-RECEIVED = _groups("QTY?(received|delivered|recd|rcvd)QTY? geliefert(emenge)?")
+RECEIVED = _groups(
+    "QTY?(received|delivered|recd|rcvd)QTY? geliefert(emenge)?",
+    "(gr|grn|goodsreceipt)QTY QTY?(received|delivered)(todate|sofar)",
+)
+WITHDRAWN = _groups("QTYcancell?ed cancell?edQTY")
 RECEIVED_DATES = _groups(
     "(received|delivered)(date|on|at)? date(received|delivered) actual(delivery|receipt).*"
 )
 STATUS = _groups("(po|(purchase)?order|doc|document|delivery|receipt|shipment)?(line|item)?(status|state)")
-CANCELLED = _groups("(is)?(cancell?ed|closed|deleted) deletionindicator storniert")
+CANCELLED = _groups("(is)?(cancell?ed|closed|deleted) deletionindicator storniert deliv(ery)?compl(eted?)?")
+LINE_STATUS = _groups(
+    "(sales?|invoice|doc|document|transaction|financial|payment|fulfill?ment|delivery|shipment)?"
+    "(order)?(line)?(item)?(status|state)"
+)
+VOIDED = _groups("(is)?(cancell?ed|deleted|void(ed)?) storniert")
+CANCELLED_DATES = _groups("(cancell?ed|cancellation|voided|deleted)(at|on|date) date(cancell?ed|voided)")
+"""A bare "cancel date" is the day after which an order lapses."""
+ORDER_NUMBERS = _groups("order(id|no|nr|number|name|reference)?", "name")
+ORDER_STATUS = _groups("(financial|payment|order)status")
 
 FROM = _groups(
     "(closed|closure|shut(down)?|valid)?(date|day|time)?(from|starts?|begins?|since)"
@@ -170,6 +187,7 @@ ITEM_COLUMNS = {
     "on_hand": _groups(
         "onhand",
         "(QTY|stock|inventory|total)?(onhand|instock)(QTY|stock|inventory)? soh qoh",
+        "(closing|ending)(balance|stock)QTY bal(ance)?QTY "
         "stock inventory level (stock|inventory)(level|QTY|count|balance) unrestricted(stock)? "
         "(closing|ending|current|physical)(stock|inventory|balance|QTY) (lager)?bestand existencias "
         "estoque voorraad giacenza",
@@ -231,9 +249,10 @@ ON_ORDER = _groups(
 )
 LEAD_TIME_UNIT = _groups("(leadtime|lt)(units?|uom|period)")
 ITEM_CODE = _groups("sku (sku|item|product|part|article|material)(id|code|no|nr|number)")
-ITEM_NAME = _groups("(item|product|part|article|material)name")
+ITEM_NAME = _groups("(item|product|part|article|material)name", "particulars stockitem productservice(name)?")
+LOTS = _groups("(bin|lot|batch|charge)(name|id|code|no|number)?")
 CODES = _groups("name .+(id|code|no|nr|number|key)")
-OTHER_IDS = _groups("code ref(erence)? plu ean upc gtin barcode")
+OTHER_IDS = _groups("code (internal)?ref(erence)? defaultcode plu ean upc gtin barcode")
 """Ids by names that are too vague for a history, where a column need not be the id."""
 
 
