@@ -23,7 +23,7 @@ from gqcli.forecasting.rowwise import average, divide, pick, some
 NEWTON_STEPS = 8
 ONCE, ITEMS_FOR_ONCE = 0.7, 20
 """The trust in a season that has been seen once, for a large pool; and the items at which it is half that."""
-MEMORY_CASES = 30.0
+MEMORY_CASES = 60.0
 """The forecasts that the pool's choice of memory is worth to an item."""
 FEW_ITEMS = 5.0
 """A pool of this many items is trusted half."""

@@ -5,9 +5,9 @@ import numpy as np
 from gqcli.arrays import Floats, Mask
 from gqcli.forecasting.ordering.need import Need
 
-TAIL_REVIEWS = 3
-"""With lost sales, a unit that is left over is charged for being held this many more reviews."""
-TAIL_WEIGHT = 0.5
+TAIL_REVIEWS, TAIL_WEIGHT = 2, 0.5
+"""With lost sales, a unit that is left over is charged for being held this many more reviews. Only at this
+weight, since the next order can make room for it."""
 GRAINS = 4096
 """A measured amount is found to one part in this many."""
 
