@@ -29,6 +29,7 @@ def lines(header, *rows):
         ("Invoice Status", "Paid", "Voided"),
         ("Status", "Closed", "Quotation Sent"),
         ("is_cancelled", "0", "1"),
+        ("is_cancelled", "0.0", "1.0"),
         ("Cancelled at", "", "2025-03-09 10:00"),
     ],
 )

@@ -15,7 +15,7 @@ from gqcli.io.read.tables.table import Batch, Table
 from gqcli.io.read.tables.typed import as_text
 
 CANCELLED = r"cancel.*|void(ed)?|deleted|rejected|storniert|annul[eé]e?|anulad[oa]"
-YES = r"(?i)^\s*(y|yes|x|l|true|1|ja)\s*$"
+YES = r"(?i)^\s*(y|yes|x|l|true|1(\.0+)?|ja)\s*$"
 _NEVER_SOLD = rf"(?i)^\W*(\d+\W+)?(order )?({CANCELLED}|draft|quot(e|ation)( sent)?)\W*$"
 
 
