@@ -31,6 +31,9 @@ def _walled_outlooks(panel: Panel, horizon: int, notes: Notes, known: Knowledge)
     if refilled.any():
         yield from refill_outlooks(panel.select(refilled), horizon, known, notes)
     if not refilled.all():
+        if known.has_calendar:
+            unused = "its level is forecast as a whole, so --closed, --holidays and --future are not used."
+            notes.warn(f"{unused} Pass --supply to forecast its demand.", *panel.ids[~refilled])
         periods = tuple(sorted(panel.periods(known.seasons)))
         yield from flowing_outlooks(panel.select(~refilled), horizon, periods)
 

@@ -176,3 +176,9 @@ def test_the_chance_of_running_out_comes_true(order):
     happened = demand[:, 200:].sum(axis=1) >= on_hand
     for band in chance < 0.1, (chance >= 0.1) & (chance < 0.6), chance >= 0.6:
         assert happened[band].mean() == pytest.approx(chance[band].mean(), abs=0.07)
+
+
+def test_a_calendar_that_the_general_method_cannot_use_gets_a_warning(order):
+    walk = table(stores.far_from_zero(1, 100), "level")
+    assert "Pass --supply" in order("--holidays DE", walk, "forecast").err
+    assert "Pass --supply" not in order("--holidays DE --supply none", walk, "forecast").err

@@ -34,6 +34,11 @@ class Knowledge:
     plan: Planned | None = None
     lessons: Mapping[Pool, Lessons] = field(default_factory=dict)
 
+    @property
+    def has_calendar(self) -> bool:
+        """Whether the user has said anything of particular dates."""
+        return any(fact is not None for fact in (self.closures, self.holidays, self.plan))
+
     def only(self, ids: Sequence[str]) -> "Knowledge":
         """As much as these series need, to send to a worker."""
         return replace(

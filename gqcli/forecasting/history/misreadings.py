@@ -79,6 +79,8 @@ def _usual(size: Floats, weight: Floats) -> Floats:
     """The mean change, but for the few largest where there are enough others to go by."""
     usual, moved = average(size, weight), weight * (size > 0)
     rows = np.flatnonzero((size.max(axis=1) > UNDONE * usual) & (moved.sum(axis=1) >= FEWEST_CHANGES))
+    if not len(rows):
+        return usual
     ceiling = np.partition(size[rows], -2 * FEW - 1, axis=1)[:, -2 * FEW - 1, None]
     usual[rows] = np.minimum(usual[rows], 2 * average(np.minimum(size[rows], ceiling), moved[rows]))
     return usual

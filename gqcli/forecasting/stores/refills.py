@@ -29,7 +29,6 @@ HINT = "Refills are forecast from the pattern of past deliveries. If you know th
 def refill_outlooks(panel: Panel, horizon: int, known: Knowledge, notes: Notes) -> Parts:
     """Paths shared out among the ways of ordering that could have made each history."""
     # A replay cannot follow what the user knows of the days to come.
-    told = any(fact is not None for fact in (known.closures, known.holidays, known.plan))
     for _, block in by_width(panel, LONGEST, horizon):
         notes.tip(HINT, *block.ids)
         ledger = Ledger.read(block)
@@ -38,7 +37,7 @@ def refill_outlooks(panel: Panel, horizon: int, known: Knowledge, notes: Notes) 
         deliveries = find_deliveries(ledger, expected, block.week)
         irregular = fit_irregular(ledger, expected, demand.step_ratios(fit.rate[:, 0]), deliveries)
         plans = make_plans(deliveries, irregular.score)
-        blend = Blend.of(block, horizon, np.maximum(plans.proven, told), is_store=True)
+        blend = Blend.of(block, horizon, np.maximum(plans.proven, known.has_calendar), is_store=True)
         for rows in path_blocks(len(block), horizon, PATHS):
             part = block.select(rows)
             moves = _moves(

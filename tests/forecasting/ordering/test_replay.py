@@ -83,3 +83,7 @@ def test_the_verdict_is_in_words(run):
 def test_options_that_cannot_work_are_refused(options, words):
     with pytest.raises(gqcli.InputError, match=words):
         gqcli.backtest(table(poisson(5, steps=100)), demand="sold", **options)
+
+
+def test_a_handful_of_levels_can_be_replayed():
+    assert totals(table([50, 40, 30, 20, 10], "level"), lead_time=0).loc["gqcli", "fill_rate"] > 0.9
