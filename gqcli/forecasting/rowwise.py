@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from gqcli.arrays import Floats, Ints, Mask
+from gqcli.arrays import Floats, Ints, Mask, Singles
 
 Fit = TypeVar("Fit")
 _GOLDEN = (5**0.5 - 1) / 2
@@ -32,10 +32,34 @@ def average(
     values: NDArray[Any], weights: NDArray[Any], otherwise: float = 0.0, keepdims: bool = False
 ) -> NDArray[Any]:
     """The weighted mean along the last axis, in the precision of its terms; `otherwise` with no weight."""
-    total = np.vecdot(values, weights, dtype=np.result_type(values, weights, np.float32))
-    weight = weights.sum(axis=-1)
+    weights = weights.astype(np.result_type(values, weights, np.float32), copy=False)
+    total, weight = np.vecdot(values, weights), np.vecdot(np.ones(weights.shape[-1], weights.dtype), weights)
     mean = np.divide(total, weight, out=np.full_like(total, otherwise), where=weight > 0)
     return mean[..., None] if keepdims else mean
+
+
+def at_least(values: NDArray[Any], bound: float, out: NDArray[Any] | None = None) -> NDArray[Any]:
+    """`np.maximum` with a number, which for singles takes five times as long as this."""
+    return values.clip(bound, np.inf, out=out)
+
+
+def at_most(values: NDArray[Any], bound: float, out: NDArray[Any] | None = None) -> NDArray[Any]:
+    return values.clip(-np.inf, bound, out=out)
+
+
+def arcsinh(values: Singles) -> Singles:
+    """To 1e-7 or so, for sizes up to 1e19, in a fifth of numpy's time."""
+    return np.copysign(np.log(np.abs(values) + np.sqrt(values * values + 1)), values)
+
+
+def cells(chosen: Mask) -> tuple[Ints, Ints]:
+    """The rows and columns of a few cells, found ten times faster than by `np.nonzero`."""
+    return np.divmod(np.flatnonzero(chosen), chosen.shape[1])
+
+
+def tally(chosen: Mask) -> Ints:
+    """How many are true along the last axis."""
+    return np.bitwise_count(np.packbits(chosen, axis=-1)).sum(axis=-1, dtype=int)
 
 
 def pick(values: NDArray[Any], columns: NDArray[Any]) -> NDArray[Any]:

@@ -29,12 +29,11 @@ def _decayed_sum(values: Singles, keep: float, gain: float) -> Singles:
     series, width = values.shape
     if width <= 4 * RUN:
         return (values[:, None] @ _decay(keep, gain, width))[:, 0]
-    if width % RUN:
-        return _decayed_sum(np.pad(values, ((0, 0), (0, -width % RUN))), keep, gain)[:, :width]
-    runs = values.reshape(series, -1, RUN).copy()
+    padding = np.zeros((series, -width % RUN), values.dtype)
+    runs = np.concatenate([values, padding], axis=1).reshape(series, -1, RUN)
     ends = _decayed_sum(runs @ _decay(keep, 1.0, RUN)[:, -1], keep**RUN, 1.0)
     runs[:, 1:, 0] += keep * ends[:, :-1]
-    return (runs @ _decay(keep, gain, RUN)).reshape(series, width)
+    return (runs @ _decay(keep, gain, RUN)).reshape(series, -1)[:, :width]
 
 
 @cache
@@ -50,8 +49,14 @@ def combine(coefficients: Singles, features: Singles) -> Singles:
 
 
 def normal_equations(features: Singles, target: Singles, weights: Singles) -> tuple[Singles, Singles]:
-    weighted = features * weights[:, None]
-    return weighted @ features.swapaxes(1, 2), (weighted @ target[..., None])[..., 0]
+    """A feature at a time, which needs half the products and no weighted copy of them all."""
+    series, count, _ = features.shape
+    gram, moments = np.empty((series, count, count), np.float32), np.empty((series, count), np.float32)
+    for at in range(count):
+        weighted = features[:, at] * weights
+        gram[:, at, at:] = gram[:, at:, at] = np.vecdot(features[:, at:], weighted[:, None])
+        moments[:, at] = np.vecdot(weighted, target)
+    return gram, moments
 
 
 def ridge(gram: Singles, moments: Singles, penalty: Singles) -> Singles:

@@ -7,7 +7,7 @@ import numpy as np
 from gqcli.arrays import Floats, Mask, Singles
 from gqcli.forecasting.demand.draws import WANDER_STEPS, DemandDraws
 from gqcli.forecasting.demand.sizes import RATIOS
-from gqcli.forecasting.rowwise import divide, evenly
+from gqcli.forecasting.rowwise import at_least, at_most, divide, evenly
 
 SURE = 20.0
 """At so many lumps a step is sure of demand."""
@@ -59,12 +59,12 @@ class Demand:
 
     def _amounts(self, lumps: Singles, above: Singles) -> Singles:
         """The amounts that are passed with the chances `above`, at means of so many lumps. In place."""
-        chance = np.maximum(-lumps, -SURE)
+        chance = at_least(-lumps, -SURE)
         np.exp(chance, out=chance)
         np.subtract(JUST_OVER_ONE, chance, out=chance)
         lumps /= chance
         np.divide(above * RATIOS, chance, out=chance)
-        np.minimum(chance, RATIOS, out=chance)
+        at_most(chance, RATIOS, out=chance)
         ranks = chance.astype(np.int32) + (np.arange(len(lumps), dtype=np.intp) * (RATIOS + 1))[:, None, None]
         table = np.zeros((len(lumps), RATIOS + 1), np.float32)
         table[:, :-1] = self.ratios[:, ::-1] * self.lump[:, None]

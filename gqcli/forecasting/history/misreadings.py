@@ -6,7 +6,7 @@ from gqcli.arrays import Floats, Mask
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.forecasting.history.gaps import bridge
-from gqcli.forecasting.rowwise import average
+from gqcli.forecasting.rowwise import average, cells
 
 WILD = 9.0
 """A misreading stands this many times further from both neighbours than the usual change."""
@@ -28,7 +28,7 @@ def mend_misreadings(level: Floats, change: Floats, weight: Floats) -> Mask:
     """Put wild readings on a line between their neighbours, in place, and say which they were."""
     size, misread = np.abs(change), np.zeros(level.shape, bool)
     usual = _usual(size, weight)
-    rows, columns = np.nonzero(size[:, :-1] > WILD * usual[:, None])
+    rows, columns = cells(size[:, :-1] > WILD * usual[:, None])
     there, lengths = change[rows, columns], np.zeros(len(rows), int)
     stuck = np.ones(len(rows), bool)
     for length in range(1, LONGEST + 1):
@@ -77,10 +77,13 @@ def warn_of_last_readings(panel: Panel, notes: Notes) -> None:
 
 def _usual(size: Floats, weight: Floats) -> Floats:
     """The mean change, but for the few largest where there are enough others to go by."""
-    usual, moved = average(size, weight), weight * (size > 0)
-    rows = np.flatnonzero((size.max(axis=1) > UNDONE * usual) & (moved.sum(axis=1) >= FEWEST_CHANGES))
+    usual, largest = average(size, weight), size.max(axis=1)
+    # The few largest matter only where they could make up half of the total.
+    rows = np.flatnonzero((largest > UNDONE * usual) & (2 * FEW * largest > np.vecdot(size, weight) / 2))
+    rows = rows[(weight[rows] * (size[rows] > 0)).sum(axis=1) >= FEWEST_CHANGES]
     if not len(rows):
         return usual
-    ceiling = np.partition(size[rows], -2 * FEW - 1, axis=1)[:, -2 * FEW - 1, None]
-    usual[rows] = np.minimum(usual[rows], 2 * average(np.minimum(size[rows], ceiling), moved[rows]))
+    size, moved = size[rows], weight[rows] * (size[rows] > 0)
+    ceiling = np.partition(size, -2 * FEW - 1, axis=1)[:, -2 * FEW - 1, None]
+    usual[rows] = np.minimum(usual[rows], 2 * average(np.minimum(size, ceiling), moved))
     return usual

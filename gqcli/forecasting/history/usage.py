@@ -6,7 +6,7 @@ import numpy as np
 
 from gqcli.arrays import Floats, Mask
 from gqcli.forecasting.history.returns import take_back
-from gqcli.forecasting.rowwise import average, divide, order_statistics
+from gqcli.forecasting.rowwise import average, cells, divide, order_statistics
 
 MOST_UNITS = 1e6
 """Amounts that are more multiples than this of their least gap are measured, not counted."""
@@ -39,7 +39,7 @@ class Usage:
     def wanted(self) -> Floats:
         """Demand. Where only a lower bound shows, the mean of the demands that reach it."""
         known = self.weight > 0
-        rows, columns = np.nonzero(known & self.ran_out)
+        rows, columns = cells(known & self.ran_out)
         wanted = self.used.copy()
         if len(rows):
             table = order_statistics(self.used[:, -RECENT:], known[:, -RECENT:], 32)[rows]

@@ -77,6 +77,7 @@ def _touched(moves: Moves) -> Mask:
     """A level that moves continuously is never seen at zero, but it bounces off between two samples."""
     level = moves.level
     touched = (level <= 0) & (moves.seen > 0)
-    bounced = 4 * level[:, 1:] * level[:, :-1] < smooth(np.abs(moves.seen_change), 3)[:, 1:] ** 2
-    touched[:, 1:] |= bounced & ~touched.any(axis=1, keepdims=True)
+    size = np.abs(moves.seen_change)
+    if len(rows := np.flatnonzero(~touched.any(axis=1) & (level.min(axis=1) < size.max(axis=1)))):
+        touched[rows, 1:] = 4 * level[rows, 1:] * level[rows, :-1] < smooth(size[rows], 3)[:, 1:] ** 2
     return touched

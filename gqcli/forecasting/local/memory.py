@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gqcli.arrays import Floats, Singles
+from gqcli.arrays import Floats, Ints, Singles
 from gqcli.forecasting.local.moves import Moves
 from gqcli.forecasting.local.season import pattern
-from gqcli.forecasting.rowwise import average
+from gqcli.forecasting.rowwise import at_least, average, tally
 from gqcli.forecasting.smoothing import TINY, smooth
 
 SCALES = (1, 3, 9, 27, 81)
@@ -52,9 +52,14 @@ def recall(moves: Moves, drivers: Sequence[Floats], periods: Sequence[float], ah
         seasons[:, index] = pattern(calm, moves.weight, period, ahead, HARMONICS)
         rest = (rest - seasons[:, index, :width]) * inside
 
-    trends = [_recent(rest, inside, scale) * (scale <= np.maximum(9, moves.count / 3)) for scale in SCALES]
+    # What depends only on when a series began is worked out once for each such step.
+    spans, kinds = np.unique(tally(moves.weight > 0), return_inverse=True)
+    begun = (np.arange(width, 0, -1) <= spans[:, None]).astype(np.float32)
+    trends = [
+        _recent(rest, begun, kinds, scale) * (scale <= np.maximum(9, moves.count / 3)) for scale in SCALES
+    ]
     path = np.cumsum(rest + moves.seen_change - moves.change, axis=1)
-    excess = path - np.cumsum(path, axis=1) / np.maximum(np.cumsum(inside, axis=1), 1)
+    excess = path - np.cumsum(path, axis=1) / at_least(np.cumsum(begun, axis=1), 1)[kinds]
     extras = [smooth(_centred(driver), scale) for driver in drivers for scale in DRIVER_SCALES]
     penalties = [CONSTANT_PENALTY, *[1] * (len(SCALES) + 1), *[DRIVER_PENALTY] * len(extras)]
     return Memory(
@@ -67,11 +72,11 @@ def recall(moves: Moves, drivers: Sequence[Floats], periods: Sequence[float], ah
     )
 
 
-def _recent(values: Singles, inside: Singles, scale: int) -> Singles:
+def _recent(values: Singles, begun: Singles, kinds: Ints, scale: int) -> Singles:
     """An exponential average that is not dragged toward zero by the start of the history."""
     if scale == 1:
         return values
-    return smooth(values, scale) / np.maximum(smooth(inside, scale), 0.5 if scale > 9 else 1e-3)
+    return smooth(values, scale) / at_least(smooth(begun, scale), 0.5 if scale > 9 else 1e-3)[kinds]
 
 
 def _centred(driver: Floats) -> Singles:
@@ -85,10 +90,7 @@ def _centred(driver: Floats) -> Singles:
 
 
 def _persistence(rest: Singles, trend: Singles, seen: Singles, steps: int = 4) -> Singles:
-    path = np.cumsum(rest, axis=1)
-    kept = (
-        average(trend[:, :-steps] * (path[:, steps:] - path[:, :-steps]), seen[:, :-steps], keepdims=True)
-        / steps
-    )
+    following = sum(rest[:, ahead : rest.shape[1] - steps + ahead] for ahead in range(1, steps + 1))
+    kept = average(trend[:, :-steps] * following, seen[:, :-steps], keepdims=True) / steps
     pairs = seen[:, :-steps].sum(axis=1, keepdims=True)
     return (kept / (average(trend**2, seen, keepdims=True) + TINY)).clip(0, 1) * pairs / (pairs + steps)

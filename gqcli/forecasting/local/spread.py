@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gqcli.arrays import Floats, Singles
+from gqcli.arrays import Floats, Ints, Singles
 from gqcli.forecasting.local.scores import CHANCES, MIDDLE, STUDENT
 from gqcli.forecasting.local.trials import Trials
 from gqcli.forecasting.local.volatility import Volatility
-from gqcli.forecasting.rowwise import average
+from gqcli.forecasting.rowwise import at_least, at_most, average, tally
 from gqcli.forecasting.smoothing import TINY, combine, smooth
 
 FIRST_MIX = (0.3, 0.3, 0.15, 0.1, 0.15, 0.2, 0.6)
@@ -19,11 +19,12 @@ MIX_STEP, MIX_DOUBT = 12.0, 20.0
 CLIP = 5.0
 SHAPE_DOUBT, BIAS_DOUBT = 20.0, 50.0
 """The independent errors that Student's shape, and a median of zero, are each worth."""
+SPARE_BITS = np.finfo(float).nmant - np.finfo(np.float32).nmant
 
 
 def fit_spread(trials: Trials, errors: Singles, volatility: Volatility) -> Floats:
     """(series x scores): the quantiles of today's error, shrunk toward Student's t about zero."""
-    errors = errors / np.sqrt(np.maximum(trials.weight, 0.1))
+    errors = errors / np.sqrt(at_least(trials.weight, 0.1))
     missed = np.abs(errors)
     scale = _scale(trials, missed, _signals(trials, missed, volatility))
     standard = errors / scale[:, :-1]
@@ -57,7 +58,7 @@ def _signals(trials: Trials, missed: Singles, volatility: Volatility) -> Singles
 def _lately(trials: Trials, missed: Singles) -> Singles:
     """A slow change of trend does not show in the errors of one step, but it does in these."""
     scale = RECENT * max(trials.steps, SHORTEST) / trials.stride
-    relative = np.minimum(missed / (average(missed, trials.weight, keepdims=True) + TINY), CLIP)
+    relative = at_most(missed / (average(missed, trials.weight, keepdims=True) + TINY), CLIP)
     return (smooth(relative * trials.weight, scale) + 0.5 / scale) / (
         smooth(trials.weight, scale) + 0.5 / scale
     )
@@ -87,14 +88,25 @@ def _scale(trials: Trials, size: Singles, signals: Singles) -> Singles:
 def weighted_quantiles(values: Singles, weights: Singles) -> Floats:
     """Each value stands at the middle of its weight, and the quantiles are read off between them."""
     series, width = values.shape
-    order = np.argsort(np.where(weights > 0, values, np.inf), axis=1) + width * np.arange(series)[:, None]
+    order = (
+        _order(np.where(weights > 0, values, np.finfo(np.float32).max)) + width * np.arange(series)[:, None]
+    )
     ordered = weights.take(order)
     middles = np.cumsum(ordered, axis=1)
     wanted = (middles[:, -1:] * CHANCES).astype(np.float32)
     middles -= ordered / 2
-    above = np.count_nonzero(middles[:, None] < wanted[..., None], axis=2)
-    last = np.maximum(np.count_nonzero(ordered, axis=1) - 1, 0)[:, None]
+    above = tally(middles[:, None] < wanted[..., None])
+    last = np.maximum(tally(ordered > 0) - 1, 0)[:, None]
     rows, low, high = np.arange(series)[:, None], np.clip(above - 1, 0, last), np.minimum(above, last)
     along = ((wanted - middles[rows, low]) / (middles[rows, high] - middles[rows, low] + TINY)).clip(0, 1)
     lower, upper = values.take(order[rows, low]), values.take(order[rows, high])
     return (lower + along * (upper - lower)).astype(float)
+
+
+def _order(values: Singles) -> Ints:
+    """`argsort` of finite rows, at twice its speed: as a double, each has spare bits to carry its column."""
+    keys = values.astype(float)
+    bits = keys.view(np.int64)
+    bits |= np.arange(values.shape[1])
+    keys.sort(axis=1)
+    return bits & (2**SPARE_BITS - 1)

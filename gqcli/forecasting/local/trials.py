@@ -8,6 +8,7 @@ from gqcli.arrays import Singles
 from gqcli.forecasting.local.memory import Memory
 from gqcli.forecasting.local.moves import Moves
 from gqcli.forecasting.local.volatility import Volatility
+from gqcli.forecasting.rowwise import at_least
 from gqcli.forecasting.smoothing import effective_count
 
 WIDEST = 4
@@ -49,7 +50,7 @@ def trials_at(steps: int, moves: Moves, memory: Memory, volatility: Volatility) 
     origins, ends = slice(first, width - steps, stride), slice(first + steps, width, stride)
     weight = np.ascontiguousarray(moves.seen[:, origins])
     if moves.hidden is not None:
-        weight = weight * np.maximum(1 - moves.hidden[:, ends] / steps, 0)
+        weight = weight * at_least(1 - moves.hidden[:, ends] / steps, 0)
     seasons = memory.seasons[..., ends] - memory.seasons[..., origins]
     busy = volatility.busy(steps)
     return Trials(

@@ -9,7 +9,7 @@ from gqcli.arrays import Singles
 from gqcli.forecasting.local.memory import Memory
 from gqcli.forecasting.local.moves import Moves
 from gqcli.forecasting.local.season import pattern
-from gqcli.forecasting.rowwise import average
+from gqcli.forecasting.rowwise import arcsinh, at_least, at_most, average, tally
 from gqcli.forecasting.smoothing import TINY, combine, normal_equations, ridge, smooth
 
 FAST, SLOW = 3, 30
@@ -54,11 +54,11 @@ def gauge(moves: Moves, memory: Memory, periods: Sequence[float], ahead: int) ->
     size = _one_step_errors(moves, memory)
     shape = np.ones((series, width + ahead), dtype=np.float32)
     for period in periods:
-        calm = np.minimum(_relative(size / shape[:, :width], weight), CLIP)
+        calm = at_most(_relative(size / shape[:, :width], weight), CLIP)
         swing = pattern(calm, weight, period, ahead, HARMONICS) / (
             average(calm, weight, keepdims=True) + TINY
         )
-        shape *= np.maximum(1 + swing, QUIETEST_SEASON)
+        shape *= at_least(1 + swing, QUIETEST_SEASON)
     size = _relative(size / shape[:, :width], weight) * weight
     fast, slow = ((smooth(size, s) + 0.5 / s) / (smooth(weight, s) + 0.5 / s) for s in (FAST, SLOW))
     blend = (1 - BASE) / 2 * (fast + slow) + BASE
@@ -66,7 +66,7 @@ def gauge(moves: Moves, memory: Memory, periods: Sequence[float], ahead: int) ->
     traits = [
         (LEVEL, np.sqrt(level)),
         (CALM, np.log(blend * shape[:, :width])),
-        (TREND, np.arcsinh(3 * trend)),
+        (TREND, arcsinh(3 * trend)),
     ]
     return Volatility(
         fast=fast,
@@ -83,13 +83,13 @@ def _likeness(moves: Moves, traits: list[tuple[float, Singles]], periods: Sequen
     """A Gaussian kernel in the traits and the phase of the main season, fading with age."""
     weight, width = moves.weight, moves.weight.shape[1]
     age = np.arange(width - 1, -1, -1, dtype=np.float32)
-    distance = AGE * age / (weight > 0).sum(axis=1, keepdims=True, dtype=np.float32).clip(1)
+    distance = AGE * age / tally(weight > 0)[:, None].astype(np.float32).clip(1)
     for importance, trait in traits:
         variance = average((trait - average(trait, weight, keepdims=True)) ** 2, weight, keepdims=True)
         distance += (trait - trait[:, -1:]) ** 2 * (importance / (variance + 1e-6))
     for period in [period for period in periods if period > 7][:1]:
         distance += PHASE * (1 - np.cos(2 * np.pi / period * age)) * (moves.count > 3 * period)
-    return np.exp(-np.minimum(distance, 30)) + UNLIKE
+    return np.exp(-at_most(distance, 30)) + UNLIKE
 
 
 def _one_step_errors(moves: Moves, memory: Memory) -> Singles:
@@ -98,7 +98,7 @@ def _one_step_errors(moves: Moves, memory: Memory) -> Singles:
     gram, moments = normal_equations(features, memory.rest[:, 1:], weight)
     error = memory.rest.copy()
     error[:, 1:] -= combine(ridge(gram, moments, 10 / moves.count), features) * moves.seen[:, :-1]
-    return np.abs(error) / np.sqrt(np.maximum(moves.weight, 1e-6)) * (moves.weight > 0)
+    return np.abs(error) / np.sqrt(at_least(moves.weight, 1e-6)) * (moves.weight > 0)
 
 
 def _relative(values: Singles, weight: Singles) -> Singles:

@@ -72,11 +72,14 @@ def sampled_moves(panel: Panel, fan: Fan) -> Floats:
     for step in range(horizon):
         score = np.add(kept[:, step, None] * score, fresh[:, step, None] * _shocks(step), out=scores[:, step])
     place = scores / SPACING + MIDDLE
-    left = place.clip(0, len(SCORES) - 2).astype(np.int32)
-    place -= left
-    left += (len(SCORES) * np.arange(series * horizon, dtype=np.int32)).reshape(series, horizon, 1)
+    below = np.floor(place.clip(0, len(SCORES) - 2))
+    place -= below
+    left = below.astype(int)
+    left += len(SCORES) * np.arange(series * horizon).reshape(series, horizon, 1)
     slopes = np.diff(fan.quantiles, axis=2, append=0)
-    net = fan.quantiles.take(left) + slopes.take(left) * place
+    net = slopes.take(left, mode="clip")
+    net *= place
+    net += fan.quantiles.take(left, mode="clip")
     np.rint(net, out=net, where=panel.whole[:, None, None])
     if (fan.floor.firmness < 1).any():
         _cushion(net, panel, fan.floor)

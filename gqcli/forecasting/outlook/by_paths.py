@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gqcli.arrays import Floats, Mask
+from gqcli.arrays import Floats, Mask, Singles
+from gqcli.forecasting.rowwise import tally
 
 CELLS = 400_000
 """Series x steps x paths in one PathOutlook: few enough to stay near the processor's cache."""
@@ -60,9 +61,9 @@ class PathOutlook:
 
     def quantiles(self, chances: Floats) -> Floats:
         paths = self.level.shape[2]
-        ordered = np.sort(self.level, axis=2)
+        ordered = self._ordered()
         rank = np.clip(np.asarray(chances) * paths - 0.5, 0, paths - 1)
-        lower, upper = ordered[..., np.floor(rank).astype(int)], ordered[..., np.ceil(rank).astype(int)]
+        lower, upper = (ordered[..., side(rank).astype(int)].astype(float) for side in (np.floor, np.ceil))
         between = np.minimum(lower + (upper - lower) * (rank % 1), upper)
         if self.whole is None:
             return between
@@ -127,6 +128,15 @@ class PathOutlook:
         roughness = np.diff(net, axis=1, prepend=0).var(axis=2).cumsum(axis=1)
         return roughness / steps, (roughness - net.var(axis=2)) / steps**2, net.mean(axis=2) / steps
 
+    def _ordered(self) -> Floats | Singles:
+        """The levels at each step, rising. Singles sort twice as fast, and hold most whole numbers."""
+        if self.whole is not None and self.whole.all() and self.level.max(initial=0) < 2**24:
+            singles = self.level.astype(np.float32)
+            if np.array_equal(singles, self.level):
+                singles.sort(axis=2)
+                return singles
+        return np.sort(self.level, axis=2)
+
     def _nudged(self, line: Floats, side: int) -> Floats:
         """A line moved by rounding error, so that a level which lands on it counts in any units."""
         size = self.start + np.where(np.isfinite(line), np.abs(line), 0)
@@ -138,7 +148,7 @@ class PathOutlook:
 
 
 def _share(happened: Mask) -> Floats:
-    return np.bitwise_count(np.packbits(happened, axis=2)).sum(axis=2) / happened.shape[2]
+    return tally(happened) / happened.shape[2]
 
 
 def _share_so_far(happened: Mask) -> Floats:

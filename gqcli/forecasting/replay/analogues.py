@@ -4,7 +4,7 @@ import numpy as np
 
 from gqcli.arrays import Ints, Mask, Singles
 from gqcli.forecasting.replay.past import Past
-from gqcli.forecasting.rowwise import divide, spread_over
+from gqcli.forecasting.rowwise import arcsinh, at_least, divide, spread_over
 from gqcli.forecasting.smoothing import smooth
 
 LEVEL, PHASE = 2.5, 2.0
@@ -23,7 +23,7 @@ IDLE = 0.15
 def log_pace(past: Past) -> Singles:
     """(series x time): how fast stock had lately been falling, against the usual."""
     stocked = (past.inside & (past.level > past.change)).astype(np.float32)
-    falls = np.maximum(-past.change, 0)
+    falls = at_least(-past.change, 0)
     recent = smooth(falls, PACE_STEPS) / (smooth(stocked, PACE_STEPS) + 1e-9)
     return np.log(recent / (past.mean(falls) + 1e-9) + IDLE)
 
@@ -38,7 +38,7 @@ def analogues(past: Past, pace: Singles, week: int, count: int) -> Ints:
     trend = smooth(past.change, TREND_STEPS) / (past.demand + 1e-9)
     traits = (
         (PACE, pace),
-        (TREND, np.arcsinh(trend)),
+        (TREND, arcsinh(trend)),
         (SINCE_RISE, _log_since(past.change > 0, past)),
         (SINCE_MOVE, _log_since(past.change != 0, past)),
     )

@@ -13,7 +13,7 @@ from gqcli.forecasting.replay.past import Past
 from gqcli.forecasting.replay.paths import replay_moves
 from gqcli.forecasting.replay.rescue import Rescue
 from gqcli.forecasting.replay.share import replay_share
-from gqcli.forecasting.rowwise import some
+from gqcli.forecasting.rowwise import cells, some
 
 FEWEST_SLICES = 3
 """A smaller share of replays changes too little to be worth its time."""
@@ -71,5 +71,4 @@ class Blend:
 
 def _each(counts: Ints) -> tuple[Ints, Ints]:
     """The series and the number of each slice that is a replay."""
-    series, slices = np.nonzero(np.arange(SLICES) < counts[:, None])
-    return series, slices
+    return cells(np.arange(SLICES) < counts[:, None])

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri
 
-from gqcli.arrays import Ints, Mask, Singles
+from gqcli.arrays import Singles
 from gqcli.forecasting.rowwise import evenly
 
 SLICES, EACH = 16, 16
@@ -43,8 +43,3 @@ def replay_draws(horizon: int) -> ReplayDraws:
     uniforms = np.random.default_rng(3).permuted(even, axis=2).reshape(horizon, 4, SLICES, EACH)
     noise, size, restart, rounding = uniforms.swapaxes(0, 1)
     return ReplayDraws(ndtri(noise), size, restart, rounding)
-
-
-def paths_where(chosen: Mask) -> tuple[Ints, Ints]:
-    """The rows and columns of a few (slice x path) cells, found faster than by `np.nonzero`."""
-    return np.divmod(np.flatnonzero(chosen), EACH)

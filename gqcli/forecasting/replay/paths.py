@@ -8,6 +8,7 @@ from gqcli.forecasting.replay import draws
 from gqcli.forecasting.replay.analogues import analogues, log_pace
 from gqcli.forecasting.replay.past import Past
 from gqcli.forecasting.replay.surprises import Surprises
+from gqcli.forecasting.rowwise import at_least, cells
 
 ELASTICITIES, SCANT = (0.12, 0.45), 0.02
 """A fall scales with this power of the level plus SCANT of a high one: for an item that has never run out,
@@ -48,7 +49,7 @@ def replay_moves(
     surprises = Surprises(past, rows, slices)
     moves = np.empty((horizon, *at.shape), np.float32)
     for step, move in enumerate(moves):
-        row, path = draws.paths_where(at == today)
+        row, path = cells(at == today)
         chosen = (random.restart[step, slices[row], path] * draws.PATHS).astype(int)
         at[row, path] = starts[rows[row], chosen]
         then = change.take(at)
@@ -56,14 +57,14 @@ def replay_moves(
         np.multiply(then, np.exp(scale * (then < 0) + (NOISE * random.noise[step])[slices]), out=move)
         move += pull.take(at) * (past.level.take(at) - level)
         move *= (then <= 0) | (move > 0)
-        row, path = draws.paths_where(level + move < 0)
+        row, path = cells(level + move < 0)
         move[row, path] *= ~(
             unsplit[row, path] & (level[row, path] > 0) & (past.level.take(at[row, path] + 1) > 0)
         )
         move -= demand * ((level == 0) & (move == 0))
         surprises.strike(move, level, random.size[step])
         np.floor(move + random.rounding[step][slices], out=move, where=counted)
-        level = np.minimum(np.maximum(level + move, 0), ceiling)
+        level = np.minimum(at_least(level + move, 0), ceiling)
         at += 1
     return moves
 

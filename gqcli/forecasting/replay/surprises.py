@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from gqcli.arrays import Ints, Singles
 from gqcli.forecasting.replay import draws
 from gqcli.forecasting.replay.past import Past
+from gqcli.forecasting.rowwise import cells
 
 CREDIT = 6.0
 """The steps that are added to every history."""
@@ -54,6 +55,6 @@ class Surprises:
 
 
 def _struck(clocks: Singles) -> tuple[Ints, Ints]:
-    row, path = draws.paths_where(clocks >= 1)
+    row, path = cells(clocks >= 1)
     clocks[row, path] -= 1
     return row, path

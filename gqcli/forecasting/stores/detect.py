@@ -7,7 +7,7 @@ from gqcli.data.panel import Panel
 from gqcli.forecasting.history.blocks import by_width
 from gqcli.forecasting.history.ledger import LONGEST
 from gqcli.forecasting.history.misreadings import mended
-from gqcli.forecasting.rowwise import average, divide
+from gqcli.forecasting.rowwise import average, cells, divide, tally
 
 FEWEST_STEPS = 8
 SHORT = 64
@@ -16,7 +16,7 @@ SHORT = 64
 def is_refilled(panel: Panel) -> Mask:
     """Which series fall most of the time, and rise in large, separate jumps that answer the falls."""
     change = np.diff(panel.level[:, -LONGEST:], axis=1)
-    rises, falls = np.count_nonzero(change > 0, axis=1), np.count_nonzero(change < 0, axis=1)
+    rises, falls = tally(change > 0), tally(change < 0)
     # Most other stocks rise about as often as they fall, which is quick to see.
     possible = (rises > 0) & (falls > 1) & (rises < 0.8 * falls + 12) & (panel.spans >= FEWEST_STEPS)
     rows, found = np.flatnonzero(possible), np.zeros(len(panel), bool)
@@ -63,7 +63,7 @@ def _when_low(before: Floats, jumped: Mask, seen: Mask) -> Floats:
 
 def _regularity(jumped: Mask) -> Floats:
     """How much more evenly spaced the jumps are than jumps at random, in about standard errors."""
-    rows, columns = np.nonzero(jumped)
+    rows, columns = cells(jumped)
     same = rows[1:] == rows[:-1]
     rows, waits = rows[1:][same], np.diff(columns)[same]
     count, total, squares = (np.bincount(rows, waits**power, len(jumped)) for power in (0, 1, 2))

@@ -11,7 +11,7 @@ from scipy.special import logit, ndtri
 
 from gqcli.arrays import Floats, Mask, Singles
 from gqcli.forecasting.history.ledger import Ledger
-from gqcli.forecasting.rowwise import average, divide, pick
+from gqcli.forecasting.rowwise import at_least, at_most, average, divide, pick
 from gqcli.forecasting.stores.deliveries import Deliveries
 from gqcli.forecasting.stores.draws import OrderDraws
 from gqcli.forecasting.stores.hazard import Hazard, fit_hazard
@@ -65,11 +65,11 @@ class Irregular:
         for step, (chance, size, spare) in enumerate(zip(draws.lead, draws.size, draws.spare, strict=True)):
             fullness = np.sqrt(level / usual)
             up = np.maximum(rise - less * level, SMALLEST * rise) * np.exp(scatter * ndtri(size))
-            down = demand[:, step] * np.maximum(at_empty + slope * np.minimum(fullness, 2), SMALLEST)
+            down = demand[:, step] * at_least(at_empty + slope * at_most(fullness, 2), SMALLEST)
             down = np.where((down >= level) & (level > 0) & (size > empties), 0.9 * level * spare[::-1], down)
             move = np.where(logit(chance) < self.hazard.odds(fullness), up, -down)
             moves[:, step] = move = np.where(counted[:, None], np.floor(move + spare), move)
-            level = np.minimum(np.maximum(level + move, 0), ceiling)
+            level = np.minimum(at_least(level + move, 0), ceiling)
         return moves
 
 

@@ -55,7 +55,11 @@ def _moves(panel: Panel, ledger: Ledger, demand: Demand, plans: Plans, irregular
         in_units(panel.start[:, None], ledger.unit, ledger.counted)[:, 0],
         panel.ceiling / ledger.unit,
     )
-    moves = planned_moves(plans, start, capacity, ledger.counted, wanted, draws)
+    moves = np.zeros_like(wanted)
+    if len(rows := np.flatnonzero(~plans.irregular.all(axis=1))):
+        moves[rows] = planned_moves(
+            some(plans, rows), start[rows], capacity[rows], ledger.counted[rows], wanted[rows], draws
+        )
     if len(rows := np.flatnonzero(plans.irregular.any(axis=1))):
         loose = some(irregular, rows).moves(
             start[rows], capacity[rows], ledger.counted[rows], wanted[rows], draws

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gqcli.arrays import Floats, Mask, Singles
+from gqcli.forecasting.rowwise import at_least
 from gqcli.forecasting.stores.draws import OrderDraws
 from gqcli.forecasting.stores.orders import Orders
 from gqcli.forecasting.stores.plans import Plans
@@ -26,9 +27,9 @@ def planned_moves(
         wanting = np.flatnonzero((position <= by_path(points)) & (overlaps | (orders.waiting == 0)))
         orders.place(step, wanting, position.ravel()[wanting])
         due = orders.receive(step + 1)
-        delivered = np.maximum(due - np.rint(less * (level - usual)), 0) * (due > 0)
+        delivered = at_least(due - np.rint(less * (level - usual)), 0) * (due > 0)
         level += np.subtract(delivered, demand[:, step], out=moves[:, step])
-        np.minimum(np.maximum(level, 0, out=level), ceiling, out=level)
+        np.minimum(at_least(level, 0, out=level), ceiling, out=level)
     return moves
 
 
