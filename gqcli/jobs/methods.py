@@ -14,7 +14,6 @@ from gqcli.data.panel import Panel
 from gqcli.data.supply import Supply
 from gqcli.data.typed import Typed
 from gqcli.errors import UsageError
-from gqcli.forecasting.default import local_outlooks
 from gqcli.forecasting.demand.knowledge import Knowledge
 from gqcli.forecasting.demand.known_supply import supply_outlooks
 from gqcli.forecasting.outlook.protocol import Outlook, Parts
@@ -148,6 +147,8 @@ class LocalMethod(Method):
     known: Knowledge
 
     def outlooks(self, panel: Panel, horizon: int, notes: Notes) -> Parts:
+        from gqcli.forecasting.default import local_outlooks  # `order` needs none of its models.
+
         return local_outlooks(panel, horizon, notes, self.known)
 
     def reading(self) -> dict[str, Any]:

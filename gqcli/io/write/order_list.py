@@ -4,7 +4,6 @@ from typing import BinaryIO
 
 import pandas as pd
 
-from gqcli.io.write.table import MOST_ROWS, write_table
 from gqcli.io.write.text import printable, some
 
 SHOWN = ("series", "order", "arrives", "on_hand", "p_empty", "cost", "description")
@@ -12,6 +11,8 @@ NAMED = 3
 
 
 def write_order_list(rows: pd.DataFrame, stream: BinaryIO, at_risk: list[str]) -> None:
+    from gqcli.io.write.table import MOST_ROWS, write_table  # A run that writes CSV never loads rich.
+
     buying = rows[rows["order"] > 0]
     if len(buying) > MOST_ROWS:
         write_table(buying.filter(SHOWN), stream)
