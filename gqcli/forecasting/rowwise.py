@@ -22,6 +22,11 @@ def some(fit: Fit, rows: Ints | slice) -> Fit:
     return whole[rows]
 
 
+def shared(values: NDArray[Any]) -> NDArray[Any]:
+    """The first row alone if all are equal. It broadcasts to the same results, for the work of one series."""
+    return values[:1] if (values == values[:1]).all() else values
+
+
 def divide(top: NDArray[Any] | float, bottom: NDArray[Any], otherwise: float = 0.0) -> Floats:
     """top / bottom, or `otherwise` where the bottom is not positive."""
     result = np.full(np.broadcast(top, bottom).shape, otherwise)
@@ -54,7 +59,9 @@ def arcsinh(values: Singles) -> Singles:
 
 def cells(chosen: Mask) -> tuple[Ints, Ints]:
     """The rows and columns of a few cells, found ten times faster than by `np.nonzero`."""
-    return np.divmod(np.flatnonzero(chosen), chosen.shape[1])
+    places = np.flatnonzero(chosen)
+    rows = places // chosen.shape[1]
+    return rows, places - rows * chosen.shape[1]
 
 
 def tally(chosen: Mask) -> Ints:

@@ -12,6 +12,8 @@ from gqcli.arrays import Singles
 TINY = 1e-12
 RUN = 16
 """Columns smoothed by one small matrix product."""
+CACHED = 200_000
+"""Numbers that stay in the processor's cache from one product to the next."""
 
 
 def effective_count(weights: Singles) -> Singles:
@@ -49,13 +51,17 @@ def combine(coefficients: Singles, features: Singles) -> Singles:
 
 
 def normal_equations(features: Singles, target: Singles, weights: Singles) -> tuple[Singles, Singles]:
-    """A feature at a time, which needs half the products and no weighted copy of them all."""
-    series, count, _ = features.shape
+    """Only half of each symmetric matrix is worked out."""
+    series, count, width = features.shape
     gram, moments = np.empty((series, count, count), np.float32), np.empty((series, count), np.float32)
-    for at in range(count):
-        weighted = features[:, at] * weights
-        gram[:, at, at:] = gram[:, at:, at] = np.vecdot(features[:, at:], weighted[:, None])
-        moments[:, at] = np.vecdot(weighted, target)
+    weights, size = np.broadcast_to(weights, target.shape), max(1, CACHED // (count * width))
+    for first in range(0, series, size):
+        rows = slice(first, first + size)
+        weighted = features[rows] * weights[rows, None]
+        moments[rows] = (weighted @ target[rows, :, None])[..., 0]
+        for at in range(count):
+            products = features[rows, at:] @ weighted[:, at, :, None]
+            gram[rows, at, at:] = gram[rows, at:, at] = products[..., 0]
     return gram, moments
 
 

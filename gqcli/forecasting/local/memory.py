@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gqcli.arrays import Floats, Ints, Singles
+from gqcli.arrays import Floats, Singles
 from gqcli.forecasting.local.moves import Moves
 from gqcli.forecasting.local.season import pattern
-from gqcli.forecasting.rowwise import at_least, average, tally
+from gqcli.forecasting.rowwise import at_least, average
 from gqcli.forecasting.smoothing import TINY, smooth
 
 SCALES = (1, 3, 9, 27, 81)
@@ -52,14 +52,9 @@ def recall(moves: Moves, drivers: Sequence[Floats], periods: Sequence[float], ah
         seasons[:, index] = pattern(calm, moves.weight, period, ahead, HARMONICS)
         rest = (rest - seasons[:, index, :width]) * inside
 
-    # What depends only on when a series began is worked out once for each such step.
-    spans, kinds = np.unique(tally(moves.weight > 0), return_inverse=True)
-    begun = (np.arange(width, 0, -1) <= spans[:, None]).astype(np.float32)
-    trends = [
-        _recent(rest, begun, kinds, scale) * (scale <= np.maximum(9, moves.count / 3)) for scale in SCALES
-    ]
+    trends = [_recent(rest, inside, scale) * (scale <= np.maximum(9, moves.count / 3)) for scale in SCALES]
     path = np.cumsum(rest + moves.seen_change - moves.change, axis=1)
-    excess = path - np.cumsum(path, axis=1) / at_least(np.cumsum(begun, axis=1), 1)[kinds]
+    excess = path - np.cumsum(path, axis=1) / at_least(np.cumsum(inside, axis=1), 1)
     extras = [smooth(_centred(driver), scale) for driver in drivers for scale in DRIVER_SCALES]
     penalties = [CONSTANT_PENALTY, *[1] * (len(SCALES) + 1), *[DRIVER_PENALTY] * len(extras)]
     return Memory(
@@ -72,11 +67,11 @@ def recall(moves: Moves, drivers: Sequence[Floats], periods: Sequence[float], ah
     )
 
 
-def _recent(values: Singles, begun: Singles, kinds: Ints, scale: int) -> Singles:
+def _recent(values: Singles, inside: Singles, scale: int) -> Singles:
     """An exponential average that is not dragged toward zero by the start of the history."""
     if scale == 1:
         return values
-    return smooth(values, scale) / at_least(smooth(begun, scale), 0.5 if scale > 9 else 1e-3)[kinds]
+    return smooth(values, scale) / at_least(smooth(inside, scale), 0.5 if scale > 9 else 1e-3)
 
 
 def _centred(driver: Floats) -> Singles:

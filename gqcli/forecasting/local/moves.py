@@ -10,7 +10,7 @@ from gqcli.data.panel import Panel
 from gqcli.forecasting.history.gaps import bridge
 from gqcli.forecasting.history.jumps import shrink_jumps
 from gqcli.forecasting.history.misreadings import mend_misreadings
-from gqcli.forecasting.rowwise import average, divide
+from gqcli.forecasting.rowwise import average, divide, shared
 from gqcli.forecasting.smoothing import smooth
 
 SURE_DRIFT = 40.0
@@ -26,7 +26,8 @@ class Moves:
     `unit` and `drift` are (series x 1), in the level's own units. A unit of zero leaves nothing to chance.
 
     Inside a gap the level is a straight line. `hidden` is the variance that this hides, in steps, and
-    a step's `weight` is one over the length of its gap: zero before the first level.
+    a step's `weight` is one over the length of its gap: zero before the first level. `weight` and `seen`
+    have one row if it holds for all series.
     """
 
     unit: Floats
@@ -69,8 +70,8 @@ def read_moves(panel: Panel) -> Moves:
         change=scaled + _held_back(panel, level, scaled, single_weight, unit),
         seen_change=scaled,
         level=(level * per_unit).astype(np.float32),
-        weight=single_weight,
-        seen=seen.astype(np.float32),
+        weight=shared(single_weight),
+        seen=shared(seen).astype(np.float32),
         hidden=None if hidden is None else hidden.astype(np.float32),
         count=seen.sum(axis=1, keepdims=True, dtype=np.float32),
     )
@@ -99,9 +100,9 @@ def _held_back(panel: Panel, level: Floats, change: Singles, weight: Singles, un
     side = (np.abs(level / panel.ceiling[:, None] - 1) < 1e-9).astype(np.int8) - (level <= 0)
     rows = np.flatnonzero(side.any(axis=1) & (unit[:, 0] > 0))
     if rows.size:
-        size = np.abs(change[rows])
-        deviation = 1.25 * smooth(size * weight[rows], 30) / (smooth(weight[rows], 30) + 0.02) + RESTING
-        walled = (side[rows] != 0) & (weight[rows] == 1)
+        size, weight = np.abs(change[rows]), shared(weight[rows])
+        deviation = 1.25 * smooth(size * weight, 30) / (smooth(weight, 30) + 0.02) + RESTING
+        walled = (side[rows] != 0) & (weight == 1)
         distance = np.minimum(size[walled] / deviation[walled], 50)
         excess = np.zeros_like(size)
         excess[walled] = deviation[walled] * (np.sqrt(2 / np.pi) / erfcx(distance / np.sqrt(2)) - distance)

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from gqcli.arrays import Ints, Singles
+from gqcli.forecasting.rowwise import tally
 from gqcli.forecasting.smoothing import TINY
 
 LEAST_CYCLES = 1.9
@@ -24,29 +25,30 @@ def pattern(values: Singles, weight: Singles, period: float, ahead: int, harmoni
     series, width = values.shape
     cycles = _cycles(width, period, harmonics)
     weights = weight.take(cycles.columns, axis=1) * cycles.inside
-    cover = weights @ cycles.even
     parts = values.take(cycles.columns, axis=1) * weights
-    parts -= weights * ((parts @ cycles.even) / (cover + TINY) * (cover > 0.7))
-    each = parts @ cycles.analysis
+    # From here on the cycles are the last axis, which for a short period is the long one.
+    seen, weighed = (cycles.analysis @ each.swapaxes(1, 2) for each in (parts, weights))
+    cover = weighed[:, :1]
+    each = seen[:, 1:] - weighed[:, 1:] * (seen[:, :1] / (cover + TINY) * (cover > 0.7))
 
     recency = cycles.recency
-    total, mass = recency @ each, recency @ cover + TINY
+    total, mass = each @ recency, cover @ recency + TINY
     mean = total / mass
-    others = np.maximum(mass**2 / (recency**2 @ cover + TINY) - 1, 0.3)
-    noise = recency @ (each - mean * cover) ** 2 / (mass * others)
+    others = np.maximum(mass**2 / (cover @ recency**2 + TINY) - 1, 0.3)
+    noise = (each - mean * cover) ** 2 @ recency / (mass * others)
     trust = np.maximum(1 - DOUBT * _paired(noise) / (_paired(mean**2) + TINY), 0)
-    trust *= (weight > 0).sum(axis=1)[:, None, None] >= LEAST_CYCLES * period
+    trust *= tally(weight > 0)[:, None, None] >= LEAST_CYCLES * period
 
     without = (total - each * recency.T) / np.maximum(mass - cover * recency.T, 0.2)
-    profiles = (np.concatenate([without, mean], axis=1) * trust) @ cycles.synthesis
-    phases = len(cycles.analysis)
+    profiles = (np.concatenate([without, mean], axis=2) * trust).swapaxes(1, 2) @ cycles.synthesis
+    phases = cycles.columns.shape[1]
     future = len(cycles.columns) * phases + np.minimum(np.arange(ahead) % period, phases - 1).astype(int)
     return profiles.reshape(series, -1).take(np.concatenate([cycles.places, future]), axis=1)
 
 
 def _paired(squares: Singles) -> Singles:
     """Add each cosine's entry to its sine's."""
-    return squares + np.roll(squares, squares.shape[-1] // 2, axis=-1)
+    return squares + np.roll(squares, squares.shape[1] // 2, axis=1)
 
 
 @dataclass(frozen=True)
@@ -57,8 +59,8 @@ class _Cycles:
     inside: Singles
     places: Ints
     recency: Singles
-    even: Singles
     analysis: Singles
+    """Gives the mean of a cycle, and then its harmonics."""
     synthesis: Singles
 
 
@@ -71,14 +73,12 @@ def _cycles(width: int, period: float, harmonics: int) -> _Cycles:
     orders = np.arange(1, min(harmonics, phases // 2) + 1)
     angles = 2 * np.pi * np.outer(orders, np.arange(phases)) / phases
     waves = np.concatenate([np.cos(angles), np.sin(angles)])
+    gains = np.tile(np.where(2 * orders == phases, 1, 2), 2)
     return _Cycles(
         columns=columns.clip(0, width - 1),
         inside=((columns >= 0) & (columns < width)).astype(np.float32),
         places=cycle * phases + np.minimum(np.arange(width) - starts[cycle], phases - 1),
-        recency=np.exp((1 - age[None]) / MEMORY).astype(np.float32),
-        even=np.full((phases, 1), 1 / phases, dtype=np.float32),
-        analysis=(waves.T * np.tile(np.where(2 * orders == phases, 1, 2), 2) / phases).astype(
-            np.float32, "C"
-        ),
+        recency=np.exp((1 - age[:, None]) / MEMORY).astype(np.float32),
+        analysis=(np.vstack([np.ones(phases), gains[:, None] * waves]) / phases).astype(np.float32),
         synthesis=waves.astype(np.float32),
     )

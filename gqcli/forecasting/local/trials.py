@@ -29,7 +29,8 @@ class Trials:
     """(series x features x origins): memory's, then each season's net input over the horizon."""
     outcome: Singles
     weight: Singles
-    """1 where both ends were seen; where the far end is in a gap, the share of variance that shows."""
+    """1 where both ends were seen; where the far end is in a gap, the share of variance that shows.
+    Like `count`, it has one row if that holds for all series."""
     count: Singles
     """(series x 1): the weight of all origins, skipped ones included."""
     likeness: Singles

@@ -86,7 +86,7 @@ def _likeness(moves: Moves, traits: list[tuple[float, Singles]], periods: Sequen
     distance = AGE * age / tally(weight > 0)[:, None].astype(np.float32).clip(1)
     for importance, trait in traits:
         variance = average((trait - average(trait, weight, keepdims=True)) ** 2, weight, keepdims=True)
-        distance += (trait - trait[:, -1:]) ** 2 * (importance / (variance + 1e-6))
+        distance = distance + (trait - trait[:, -1:]) ** 2 * (importance / (variance + 1e-6))
     for period in [period for period in periods if period > 7][:1]:
         distance += PHASE * (1 - np.cos(2 * np.pi / period * age)) * (moves.count > 3 * period)
     return np.exp(-at_most(distance, 30)) + UNLIKE
