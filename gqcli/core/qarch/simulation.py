@@ -122,9 +122,11 @@ def _with_lengths(blocks: Iterator[Customers]) -> Iterator[tuple[Customers, Ints
 
 
 def _run(
-    queue: Queue, customers: int, seed: int | None, independent: bool
+    queue: Queue, customers: int, seed: int | None, independent: bool, counts: bool = True
 ) -> Iterator[tuple[Customers, Ints]]:
-    blocks = _with_lengths(_customer_blocks(queue, customers, seed, independent))
+    """Without `counts` no lengths are given, which halves the work."""
+    plain = _customer_blocks(queue, customers, seed, independent)
+    blocks = _with_lengths(plain) if counts else ((block, np.zeros(0, np.int64)) for block in plain)
     return islice(blocks, warm_up(queue, customers) // BLOCK, None)
 
 
@@ -155,9 +157,10 @@ def simulate(
     """
     rate, mean = queue.arrival_rate, queue.services.mean
     batches, samples = Batches(customers), {"queue": Sample(customers), "wait": Sample(customers)}
-    for (_, times, waits), seen in _run(queue, customers, seed, independent):
-        samples["queue"].add(seen)
-        samples["wait"].add(waits)
+    for (_, times, waits), seen in _run(queue, customers, seed, independent, bool(chances or lengths)):
+        if chances:
+            samples["queue"].add(seen)
+            samples["wait"].add(waits)
         number, centred = rate * (waits + times), times - mean
         empty = np.exp(-np.minimum(number, 100.0))
         batches.add(
