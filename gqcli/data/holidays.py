@@ -1,6 +1,7 @@
 """A country's public holidays."""
 
 import re
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,9 +23,8 @@ class Holidays:
     @classmethod
     def of(cls, place: str) -> "Holidays":
         """`place` is a country's ISO code, with a subdivision after a hyphen."""
-        import warnings
-
-        import holidays
+        with warnings.catch_warnings(action="ignore"):  # Some versions announce the next on import.
+            import holidays
 
         country, _, part = place.strip().upper().partition("-")
         try:
