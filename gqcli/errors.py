@@ -12,6 +12,11 @@ class UsageError(InputError):
     """An option is malformed, or does not go with another. Exit status 2."""
 
 
+def flag(name: str) -> str:
+    """The option of that name, as users type it and messages name it."""
+    return f"--{name.replace('_', '-')}"
+
+
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:

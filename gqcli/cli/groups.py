@@ -12,7 +12,8 @@ import typer
 from typer.core import TyperCommand
 
 from gqcli.cli.messages import say
-from gqcli.options.option import Option, filled, flag, options_of
+from gqcli.errors import flag
+from gqcli.options.option import Option, filled, options_of
 
 
 class Command(TyperCommand):

@@ -16,8 +16,8 @@ from gqcli.data.horizon import steps_in, usual_steps_in
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.data.side_rows import loosely
-from gqcli.data.terms import NUMBERS, TEXTS, Defaults, Terms, option_name
-from gqcli.errors import InputError, UsageError
+from gqcli.data.terms import NUMBERS, TEXTS, Defaults, Terms
+from gqcli.errors import InputError, UsageError, flag
 
 POOL = "pool"
 _CODED = re.compile(r"\[([^\]]+)\] ")
@@ -109,7 +109,7 @@ class Items:
                 values[own] = _in_steps(column, np.where(own, values, 0), unit, panel)[own]
             default, unit = defaults.measure(column)
             if unit and isinstance(panel.clock, NumberClock):
-                raise UsageError(f"{option_name(column)} is a duration, {_NO_DATES}")
+                raise UsageError(f"{flag(column)} is a duration, {_NO_DATES}")
             filling = _in_steps(column, np.full(len(panel), default), unit, panel) if unit else default
             columns[column] = np.where(np.isnan(values) & is_sound, filling, values)
         return Terms(**columns)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gqcli import limits
 from gqcli.arrays import Floats, Mask
 from gqcli.data.duration import YEAR, Duration, parse_unit
-from gqcli.errors import UsageError
+from gqcli.errors import UsageError, flag
 
 LEAD_TIMES = ("lead_time", "lead_time_sd")
 TEXTS = ("description", "supplier")
@@ -54,7 +54,7 @@ class Defaults:
         for column in NUMBERS:
             value, unit = self.measure(column)
             for why in out_of_range(column, np.array([value]), np.array([unit])).values():
-                raise UsageError(f"{option_name(column)} {why}")
+                raise UsageError(f"{flag(column)} {why}")
 
     def measure(self, column: str) -> tuple[float, Duration | None]:
         """The number, NaN if there is none, and its unit if it is a duration."""
@@ -66,8 +66,7 @@ class Defaults:
         if column in LEAD_TIMES and (parts := re.fullmatch(r"([-+0-9.]+) ?([^\W\d][^0-9]*)", text)):
             if parts[2].lower() == "m":
                 raise UsageError(
-                    f"{option_name(column)} {text} can be minutes or months. "
-                    f"Write {parts[1]}min or {parts[1]}mo."
+                    f"{flag(column)} {text} can be minutes or months. Write {parts[1]}min or {parts[1]}mo."
                 )
             unit = parse_unit(parts[2])
             number = parts[1] if unit else text
@@ -77,14 +76,10 @@ class Defaults:
         except ValueError:
             pass
         wanted = "a number of steps (3) or a duration (10d, 2w, 5bd)" if column in LEAD_TIMES else "a number"
-        raise UsageError(f'{option_name(column)} "{text[:40]}" is not {wanted}.')
+        raise UsageError(f'{flag(column)} "{text[:40]}" is not {wanted}.')
 
 
 NUMBERS = tuple(field.name for field in fields(Defaults))
-
-
-def option_name(column: str) -> str:
-    return "--" + column.replace("_", "-")
 
 
 def out_of_range(column: str, values: Floats, units: NDArray[np.object_]) -> dict[int, str]:

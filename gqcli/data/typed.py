@@ -11,7 +11,7 @@ from gqcli.arrays import Ints
 from gqcli.core.queue.process import JointProcess
 from gqcli.core.queue.sources import ROUNDING, Sources
 from gqcli.data.model import LARGEST, MOST_COMPONENTS, NET, check_size
-from gqcli.errors import UsageError
+from gqcli.errors import UsageError, flag
 
 TYPED_ID = "queue"
 
@@ -64,7 +64,7 @@ class Typed:
 
     def __post_init__(self) -> None:
         for name in "start", "elapsed", "net_so_far", "total", "over":
-            check_size(f"--{name.replace('_', '-')}", getattr(self, name))
+            check_size(flag(name), getattr(self, name))
         for option, value in ("--start", self.start or 0), ("--elapsed", self.elapsed):
             if value < 0:
                 raise UsageError(f"{option} {value:g}: it must be 0 or more.")

@@ -13,7 +13,7 @@ from gqcli.data.horizon import parse_horizon
 from gqcli.data.notes import Notes
 from gqcli.data.order import rows_order
 from gqcli.data.panel import Panel
-from gqcli.errors import UsageError
+from gqcli.errors import UsageError, flag
 from gqcli.forecasting.backtest.bands import band_columns, tally
 from gqcli.forecasting.backtest.baselines import random_walk, seasonal_walk
 from gqcli.forecasting.backtest.origins import FEWEST_LEVELS, Origins, first_share, spread_origins
@@ -37,7 +37,7 @@ from gqcli.jobs.running import Workers, run_job
 from gqcli.jobs.stocks import Sides
 from gqcli.options.demand import TermOptions
 from gqcli.options.forecast import BacktestRequest
-from gqcli.options.option import flag, given
+from gqcli.options.option import given
 
 STACKED_CELLS = 1_000_000
 """Origins x steps in one panel of pasts."""

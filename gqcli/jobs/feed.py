@@ -11,7 +11,7 @@ from gqcli.data.horizon import Horizon, horizon_steps
 from gqcli.data.layout import Dialect, Layout
 from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
-from gqcli.errors import UsageError
+from gqcli.errors import UsageError, flag
 from gqcli.forecasting.demand.sample import sample_pools, taught
 from gqcli.jobs.methods import LocalMethod, Method
 from gqcli.jobs.stocks import NONE, Sides, Stocks
@@ -89,9 +89,7 @@ class Feed:
         unused = replace(self.layout, capacity=None, threshold=None)
         if unused != Layout() or self.dialect != Dialect():
             option = next(name for name, value in (vars(unused) | vars(self.dialect)).items() if value)
-            raise UsageError(
-                f"--{option.replace('_', '-')} says how to read a history, but no FILE is named."
-            )
+            raise UsageError(f"{flag(option)} says how to read a history, but no FILE is named.")
         return iter(panels), sum(map(len, panels))
 
 

@@ -13,14 +13,13 @@ from gqcli.data.notes import Notes
 from gqcli.data.panel import Panel
 from gqcli.data.supply import Supply
 from gqcli.data.typed import Typed
-from gqcli.errors import UsageError
+from gqcli.errors import UsageError, flag
 from gqcli.forecasting.demand.knowledge import Knowledge
 from gqcli.forecasting.demand.known_supply import supply_outlooks
 from gqcli.forecasting.outlook.protocol import Outlook, Parts
 from gqcli.forecasting.outlook.step_columns import Columns, Questions, step_columns
 from gqcli.jobs.stocks import NONE, Sides
 from gqcli.options.demand import DemandOptions
-from gqcli.options.option import flag
 
 
 @dataclass(frozen=True)

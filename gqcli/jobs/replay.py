@@ -12,7 +12,7 @@ from gqcli.data.clock import Clock, Times
 from gqcli.data.notes import Notes
 from gqcli.data.order import rows_order
 from gqcli.data.panel import Panel
-from gqcli.errors import InputError, UsageError
+from gqcli.errors import InputError, UsageError, flag
 from gqcli.forecasting.backtest.origins import before
 from gqcli.forecasting.demand.knowledge import Knowledge
 from gqcli.forecasting.demand.sample import Samples, sample_pools, taught
@@ -25,7 +25,7 @@ from gqcli.jobs.running import Workers, run_job
 from gqcli.jobs.stocks import NONE, Stocks, in_blocks
 from gqcli.jobs.terms import Contract, read_terms
 from gqcli.options.forecast import BacktestRequest
-from gqcli.options.option import flag, given
+from gqcli.options.option import given
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from gqcli.data.duration import duration_label
-from gqcli.errors import UsageError
-from gqcli.options.option import Group, Option, filled, flag, options_of
+from gqcli.errors import UsageError, flag
+from gqcli.options.option import Group, Option, filled, options_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -19,10 +19,6 @@ class Option:
     """Whether the value is a whole number from 1 up, which may be written 1e6."""
 
 
-def flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
 def options_of(group: Any) -> Iterator[inspect.Parameter]:
     """The options of a group and of the groups in it, as keyword parameters."""
     for each in inspect.signature(group).parameters.values():

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from gqcli.errors import UsageError
-from gqcli.options.option import Option, flag
+from gqcli.errors import UsageError, flag
+from gqcli.options.option import Option
 from gqcli.options.values import numbers
 
 if TYPE_CHECKING:

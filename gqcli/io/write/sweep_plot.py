@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gqcli.data.notes import Notes
-from gqcli.errors import UsageError
+from gqcli.errors import UsageError, flag
 from gqcli.io.write.figure import label, new_figure, save_figure
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def plot_sweep(rows: pd.DataFrame, charts: Mapping[str, str], path: Path, notes:
     if len(groups) > MOST_GROUPS:
         raise UsageError(
             f"--plot draws up to {MOST_GROUPS} combinations of the options other than "
-            f"--{across.replace('_', '-')}, and this sweep has {len(groups)}. Give fewer values."
+            f"{flag(across)}, and this sweep has {len(groups)}. Give fewer values."
         )
     drawn = rows[_is_drawn(rows)]
     shown = {title: names for title, names in charts.items() if drawn["quantity"].str.fullmatch(names).any()}

@@ -10,7 +10,7 @@ import pandas as pd
 from gqcli import limits
 from gqcli.core.common.batches import Estimate
 from gqcli.data.notes import Notes
-from gqcli.errors import UsageError
+from gqcli.errors import UsageError, flag
 
 POINTS = 1000
 COLUMNS = ["quantity", "value", "std_error", "note"]
@@ -75,7 +75,7 @@ def one_point(options: Options, mode: str = "--samples") -> dict[str, Any]:
     """The only value of each option, for a `mode` that draws from one model."""
     for name, values in options.items():
         if len(set(values)) > 1:
-            raise UsageError(f"{mode} draws from one model: give --{name.replace('_', '-')} one value.")
+            raise UsageError(f"{mode} draws from one model: give {flag(name)} one value.")
     return {name: values[0] if values else None for name, values in options.items()}
 
 
