@@ -60,12 +60,8 @@ def open_history(
     layout: Layout,
     dialect: Dialect,
     notes: Notes,
-    on_hand: Mapping[str, float] | None = None,
 ) -> "History":
-    """Read the sources to their end. Whatever is wrong with a whole file is raised here.
-
-    `on_hand` has today's level for any of the ids.
-    """
+    """Read the sources to their end. Whatever is wrong with a whole file is raised here."""
     if layout.duplicates not in (None, "first", "last", "sum", "mean"):
         raise UsageError("--duplicates takes first, last, sum or mean.")
     step = None if layout.step is None else parse_step(str(layout.step))
@@ -79,7 +75,7 @@ def open_history(
     pa.default_memory_pool().release_unused()
     column = found.times.read(dialect, regular=True) if found.has_time else None
     catalogue = Catalogue(found, column, always_one=layout.duplicates is not None)
-    history = History(catalogue, layout, step, _today(catalogue.ids, on_hand, layout, notes))
+    history = History(catalogue, layout, step)
     if found.subject == "level":
         history = _recognised(history, notes)
     if found.subject == "level" and not history.ledger and layout.max_age is None:
@@ -111,20 +107,6 @@ def _recognised(history: "History", notes: Notes) -> "History":
     if found.place_of(ENTRY) and len(catalogue.first_rows):
         history = replace(history, ledger=find_ledger(catalogue.first_rows, found, notes))
     return history if history.ledger else replace(history, mistaken=wrong_kind(catalogue))
-
-
-def _today(
-    ids: list[str], on_hand: Mapping[str, float] | None, layout: Layout, notes: Notes
-) -> Floats | None:
-    """What is on hand of each series; NaN where that is not given."""
-    if on_hand is None:
-        return None
-    levels = np.array([on_hand.get(name, np.nan) for name in ids], dtype=float)
-    if layout.backorders or not (levels < 0).any():
-        return levels
-    owing = [name for name, level in zip(ids, levels.tolist(), strict=True) if level < 0]
-    notes.warn("on_hand is negative, and was read as 0. Pass --backorders if it is owed.", *owing)
-    return np.maximum(levels, 0)
 
 
 def _rank(sheet: Table) -> tuple[bool, ...]:
@@ -159,7 +141,12 @@ class History:
 
     def with_on_hand(self, on_hand: Mapping[str, float], notes: Notes) -> "History":
         """With today's level for any of the ids."""
-        return replace(self, on_hand=_today(self.ids, on_hand, self.layout, notes))
+        levels = np.array([on_hand.get(name, np.nan) for name in self.ids], dtype=float)
+        if not self.layout.backorders and (levels < 0).any():
+            owing = [name for name, level in zip(self.ids, levels.tolist(), strict=True) if level < 0]
+            notes.warn("on_hand is negative, and was read as 0. Pass --backorders if it is owed.", *owing)
+            levels = np.maximum(levels, 0)
+        return replace(self, on_hand=levels)
 
     def panels(
         self, notes: Notes, *, on_grid: bool = True, clock: Clock | None = None, alone: bool | None = None

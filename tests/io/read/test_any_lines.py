@@ -65,7 +65,9 @@ def test_any_lines(rows, kind, step, is_counted):
         mock.patch("sys.stdin", io.TextIOWrapper(io.BytesIO(text.encode()))),
         contextlib.suppress(InputError),
     ):
-        history = open_history(["-"], layout, Dialect(), notes, {"A": 3} if is_counted else None)
+        history = open_history(["-"], layout, Dialect(), notes)
+        if is_counted:
+            history = history.with_on_hand({"A": 3}, notes)
         for panel in history.panels(notes):
             assert not (panel.level < 0).any()
             assert not set(panel.ids) & set(notes.failures)

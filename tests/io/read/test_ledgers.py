@@ -207,7 +207,8 @@ def test_movements_with_no_opening_stock_need_what_is_on_hand(read, save):
     with pytest.raises(InputError, match="on_hand in --items, or pass --backorders"):
         read(MOVES.format(5), movement="qty")
     assert read(MOVES.format(5), movement="qty", backorders=True).level == [-3, -3, -23, -25]
-    history = open_history([save(MOVES.format(5))], Layout(movement="qty"), Dialect(), Notes(), {"qty": 7})
+    history = open_history([save(MOVES.format(5))], Layout(movement="qty"), Dialect(), Notes())
+    history = history.with_on_hand({"qty": 7}, Notes())
     assert next(history.panels(Notes())).level.tolist() == [[29, 29, 9, 7]]
 
 

@@ -180,7 +180,7 @@ def test_blocks_are_bounded_repeatable_and_equal_a_pivot():
             "qty": random.integers(1, 9, size=20_000),
         }
     )
-    history = open_history([lines], Layout(demand="qty"), Dialect(), Notes(), on_hand={"7": 12})
+    history = open_history([lines], Layout(demand="qty"), Dialect(), Notes()).with_on_hand({"7": 12}, Notes())
     truth = lines.pivot_table("qty", "sku", "date", aggfunc="sum")
     truth = truth.fillna(0).where(truth.notna().cummax(axis=1))
     blocks = list(history.panels(Notes()))
@@ -193,9 +193,9 @@ def test_blocks_are_bounded_repeatable_and_equal_a_pivot():
 
 def test_on_hand_replaces_the_start_and_leaves_the_history(save):
     path, notes = save("date,sku,level\n2025-03-03,A,9\n2025-03-04,A,8\n"), Notes()
-    (panel,) = open_history([path], Layout(), Dialect(), notes, {"A": 50}).panels(notes)
+    (panel,) = open_history([path], Layout(), Dialect(), notes).with_on_hand({"A": 50}, notes).panels(notes)
     assert (panel.level.tolist(), panel.start.tolist()) == ([[9, 8]], [50])
-    (panel,) = open_history([path], Layout(), Dialect(), notes, {"A": -5}).panels(notes)
+    (panel,) = open_history([path], Layout(), Dialect(), notes).with_on_hand({"A": -5}, notes).panels(notes)
     assert panel.start.tolist() == [0]
     assert "--backorders" in str(notes.warnings)
 

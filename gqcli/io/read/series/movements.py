@@ -26,10 +26,6 @@ class Moves:
     is_issue: Mask
     is_receipt: Mask
 
-    @classmethod
-    def by_sign(cls, change: Floats) -> "Moves":
-        return cls(change, change < 0, change > 0)
-
 
 @dataclass(frozen=True)
 class MovementTypes:
